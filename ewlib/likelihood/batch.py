@@ -20,7 +20,9 @@ from ewlib.samples.sample import trusted_sample
 class Fits(Displayed, Sequence[Fit]):
     """A sequence of fits, as `fit_many` returns it, with their results also as arrays.
 
-    In the arrays NaN marks what does not exist, such as a standard error at a limit.
+    In the arrays NaN marks what does not exist, such as a standard error at a limit. Indexing a
+    sample that has no fit raises ValueError. Do not call the class: `fit_many` supplies
+    ``estimates`` and ``samples``.
 
     Examples
     --------
@@ -90,7 +92,7 @@ class Fits(Displayed, Sequence[Fit]):
 
     @for_each_target
     def wald_interval(self, target: TargetLike, level: float = 0.95) -> tuple[Array, Array]:
-        """The low and the high ends of each fit's Wald interval."""
+        """The low and the high ends of each fit's Wald interval, at the confidence ``level``."""
         return self._estimates.wald(target_for(self._estimates.model, target), level)
 
     def _summary(self) -> Summary:

@@ -51,6 +51,12 @@ def compare(
         where that test is not valid: for a limit, which lies on the family's edge, wherever either
         model has no maximum, and for families that are not known to be special cases.
 
+    Raises
+    ------
+    ValueError
+        If no family can be fitted, or the data cannot determine the formula's coefficients. A
+        family that fails alone keeps its row, with the reason in ``note``.
+
     Examples
     --------
     >>> ew.compare(ew.datasets.carbon_fibres())[["aic", "pvalue"]].head(3).round(2)

@@ -92,12 +92,17 @@ def fit(
     Raises
     ------
     ValueError
-        If the data cannot determine the parameters, or the formula does not suit them.
+        If the data cannot determine the parameters: there are too few distinct failures, the
+        formula's terms are collinear, or a coefficient runs off to infinity. Also if "sem" meets a
+        formula, late entry or a family in which some units never fail.
 
     Warns
     -----
     NoMaximumWarning
-        If the likelihood rises to a limit of the family, or to the edge of its range.
+        If the likelihood rises to a limit of the family or to the edge of its range, or if
+        stochastic EM has not reached the maximum.
+    SpikeWarning
+        If a component of a mixture collapses on a few failures.
 
     Examples
     --------
@@ -159,9 +164,24 @@ def fit_many(
 
     Parameters
     ----------
+    samples : iterable of Sample
+        They may differ in size and in censoring.
+    fixed : dict, optional
+        Parameters to hold at known values, as for `fit`.
     errors
         What to do about a sample that `fit` would refuse: "raise", or "keep" it, with NaN in the
         result's arrays and the reason in its ``errors``.
+
+    Raises
+    ------
+    ValueError
+        If `fit` would refuse a sample, unless ``errors="keep"``.
+
+    Warns
+    -----
+    NoMaximumWarning
+        Once, with the number of samples that have no regular maximum. It is a `SpikeWarning` if any
+        gives a spike.
 
     Examples
     --------
@@ -209,6 +229,11 @@ def loglik(sample: Sample, law: Law) -> Numbers:
     """The log-likelihood of a law, without combinatorial constants.
 
     A law whose parameters are arrays gives an array, which is the quick way to map a surface.
+
+    Returns
+    -------
+    float or ndarray
+        Minus infinity where the data are impossible under the law.
 
     Examples
     --------

@@ -21,6 +21,8 @@ _TITLES = {"cramer-von-mises": "Cramér-von Mises", "kolmogorov": "Kolmogorov"}
 class GoodnessOfFit(Displayed):
     """The observed ``statistic``, its simulated ``replicates``, and the ``pvalue``.
 
+    ``name`` says which statistic it is.
+
     Examples
     --------
     >>> fit = ew.fit(ew.datasets.aarset(), fixed={"power": 1})
@@ -64,8 +66,18 @@ def goodness_of_fit(
 
     Parameters
     ----------
+    fit : Fit
+        The fit to test.
     statistic : {"cramer-von-mises", "kolmogorov"}
         n times the sum of squared gaps, weighted by the curve's steps; or the largest gap.
+    resamples : int
+        The number of samples to simulate and refit.
+
+    Raises
+    ------
+    ValueError
+        If the fit has a formula or late entry, if the units share a schedule of no more inspections
+        than there are free parameters, or if a resample would have over 10 million rows.
 
     Examples
     --------

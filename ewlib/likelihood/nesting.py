@@ -19,6 +19,15 @@ _NEAR_EDGE = 1e-13
 class LikelihoodRatio(Displayed):
     """A test from `Fit.test`: twice the fall in log-likelihood, and its chi-square p-value.
 
+    Attributes
+    ----------
+    hypothesis : str
+        What was tested.
+    statistic : float
+        Twice the fall in log-likelihood.
+    df : int
+        The degrees of freedom: how many fewer free parameters the simpler model has.
+
     Examples
     --------
     >>> test = ew.fit(ew.datasets.carbon_fibres()).test({"power": 1})

@@ -47,6 +47,8 @@ class Fit(Displayed):
     With a formula, a target that differs from unit to unit needs ``at=``, a dict of covariates.
     Without it, a parameter such as the scale is that of a unit whose terms are all average.
 
+    Do not call the class: `fit` supplies ``sample``, ``model``, ``solution`` and ``sem``.
+
     Examples
     --------
     >>> fit = ew.fit(ew.datasets.carbon_fibres())
@@ -150,6 +152,11 @@ class Fit(Displayed):
         """What a unit of each term adds to log time. Each name is also a target.
 
         The intercept is the logarithm of the scale where every term is zero.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no formula.
         """
         import pandas as pd
 
@@ -158,7 +165,13 @@ class Fit(Displayed):
 
     @cached_property
     def law(self) -> Law:
-        """The fitted law; at a limit, the limiting law. With a formula, use `law_at`."""
+        """The fitted law; at a limit, the limiting law. With a formula, use `law_at`.
+
+        Raises
+        ------
+        ValueError
+            If the fit has a formula.
+        """
         if self.formula is not None:
             raise ValueError(
                 f"the fitted law depends on {self.formula!r}: use law_at({{...}}), or at="
@@ -166,7 +179,13 @@ class Fit(Displayed):
         return self._law(None)
 
     def law_at(self, at: Covariates) -> Law:
-        """The fitted law of a unit with these covariates."""
+        """The fitted law of a unit with the covariates ``at``, a dict.
+
+        Raises
+        ------
+        ValueError
+            If the fit has no formula, or ``at`` does not match its covariates.
+        """
         return self._law(self._predictor.at(at))
 
     def _law(self, terms: tuple[float, ...] | None) -> Law:
@@ -224,13 +243,25 @@ class Fit(Displayed):
 
     @property
     def cov(self) -> Array:
-        """The inverse of the observed information, for the parameters in `free`."""
+        """The inverse of the observed information, for the parameters in `free`.
+
+        Raises
+        ------
+        ValueError
+            If the fit is not a regular maximum: see `Fit.limit`.
+        """
         names = [self._target(name) for name in self.free]
         return self._regular(self._estimates.covariance(names)[0], "covariance matrix")
 
     @property
     def information(self) -> Array:
-        """The observed information, for the parameters in `free`."""
+        """The observed information, for the parameters in `free`.
+
+        Raises
+        ------
+        ValueError
+            If the fit is not a regular maximum: see `Fit.limit`.
+        """
         terms = self._model.derivatives(self._rows, self._solution.theta[0], 2, natural=True)
         return self._regular(-terms[2], "information matrix")
 
@@ -239,7 +270,18 @@ class Fit(Displayed):
 
     @for_each_target
     def estimate(self, target: TargetLike, *, at: Covariates | None = None) -> float:
-        """The estimate of a parameter, a reliability, a hazard, a quantile or any function."""
+        """The estimate of a parameter, a reliability, a hazard, a quantile or any function.
+
+        Parameters
+        ----------
+        at : dict, optional
+            The covariates, for a fit with a formula.
+
+        Raises
+        ------
+        ValueError
+            If the target depends on the covariates, and ``at`` is left out.
+        """
         wanted, limit = self._target(target, at), self._limit
         own = wanted.kind == "parameter" and wanted.name not in self._model.terms
         if limit is not None and own and not self._beyond_floats:
@@ -248,7 +290,18 @@ class Fit(Displayed):
 
     @for_each_target
     def sd(self, target: TargetLike, *, at: Covariates | None = None) -> float:
-        """The standard error, from the observed information by the delta method."""
+        """The standard error, from the observed information by the delta method.
+
+        Parameters
+        ----------
+        at : dict, optional
+            The covariates, for a fit with a formula.
+
+        Raises
+        ------
+        ValueError
+            If the fit is not a regular maximum: see `Fit.limit`.
+        """
         errors = self._estimates.sd(self._target(target, at))
         return float(self._regular(errors, "standard error")[0])
 
@@ -263,21 +316,37 @@ class Fit(Displayed):
         resamples: int = 999,
         rng: Seed = None,
     ) -> tuple[Numbers, Numbers]:
-        """A confidence interval, inside the target's range. An open end is 0 or inf.
+        r"""A confidence interval, inside the target's range. An open end is 0 or inf.
 
         Parameters
         ----------
+        level : float
+            The confidence level.
         method
             "profile" takes every law that a likelihood-ratio test would not reject, the limits
-            included. "wald" is symmetric in the logarithm of a positive target and in log(-log)
-            of a probability. "bootstrap" is the percentile interval of ``resamples`` refits to
-            samples drawn from the fitted law under the same censoring scheme. "calibrated" is the
-            profile interval with the cut for each end found from those refits: use it when there
-            are few failures.
+            included. "wald" is symmetric in the logarithm of a positive target and in
+            :math:`\log(-\log p)` for a probability. "bootstrap" is the percentile interval of
+            ``resamples`` refits to samples drawn from the fitted law under the same censoring
+            scheme. "calibrated" is the profile interval with the cut for each end found from those
+            refits: use it when there are few failures.
         side : {"both", "lower", "upper"}
             "lower" gives (bound, top of the target's range), with all the risk below the bound.
         at : dict, optional
             The covariates, for a fit with a formula.
+        resamples : int
+            For "bootstrap" and "calibrated". A two-sided 95% interval needs at least 39.
+
+        Raises
+        ------
+        ValueError
+            For "wald", if the fit is not a regular maximum. For "profile", if a mixture has no
+            such interval, as at a spike. For the other two, if too few resamples give an estimate,
+            or one would have over 10 million rows.
+
+        Warns
+        -----
+        UserWarning
+            If some resamples give no estimate. The interval rests on the others.
 
         Notes
         -----
@@ -335,6 +404,12 @@ class Fit(Displayed):
         hypothesis
             The name of a covariate or a term that is to have no effect, or a list of them; a dict
             of parameters' values; or the fit of a special case to the same sample.
+
+        Raises
+        ------
+        ValueError
+            If the hypothesis names a fixed parameter or a value at the edge of its range, or if the
+            other fit is not a special case of this one on the same sample.
 
         Examples
         --------
@@ -398,6 +473,20 @@ class Fit(Displayed):
         mixture it leaves out spikes, and keeps exchangeable components in the order of their
         medians while a parameter is held.
 
+        Parameters
+        ----------
+        name
+            The parameter's name, or another target.
+        values : array_like
+            Where to hold it, inside its range.
+        at : dict, optional
+            The covariates, for a fit with a formula.
+
+        Raises
+        ------
+        ValueError
+            If the parameter was fixed. Also if the fit is a spike and the target is no parameter.
+
         Examples
         --------
         >>> fit = ew.fit(ew.datasets.carbon_fibres())
@@ -420,7 +509,7 @@ class Fit(Displayed):
 
     @property
     def mc_error(self) -> dict[str, float]:
-        """Each free parameter's Monte Carlo standard error: zero unless from stochastic EM."""
+        """Each free parameter's Monte Carlo standard error; zero unless from stochastic EM."""
         if self._sem is None:
             return dict.fromkeys(self.free, 0.0)
         errors = self._sem.error * np.exp(self._model.log_jacobian(self._sem.theta))

@@ -21,7 +21,8 @@ class StepCurve(Displayed):
     survived to ``start``, which is 0 unless every unit entered late.
 
     ``at_risk`` and ``failures`` count the units at each step. They are None where failures'
-    intervals overlap, for then no one knows which step a failure belongs to.
+    intervals overlap, for then no one knows which step a failure belongs to. ``name`` is
+    "Kaplan-Meier" or "Turnbull".
 
     Examples
     --------
@@ -57,7 +58,15 @@ class StepCurve(Displayed):
         return 1 - self.sf(t)
 
     def sd(self, t: ArrayLike) -> Numbers:
-        """Greenwood's standard error of :meth:`sf`. It is NaN once the curve has reached 0."""
+        """Greenwood's standard error of :meth:`sf` at time t.
+
+        It is NaN once the curve has reached 0.
+
+        Raises
+        ------
+        ValueError
+            If failures' intervals overlap, so that ``at_risk`` is None.
+        """
         if self.at_risk is None or self.failures is None:
             raise ValueError(
                 "Greenwood's formula needs each failure to belong to one step, but the intervals "
@@ -68,9 +77,26 @@ class StepCurve(Displayed):
         return self._at(t, 0.0, self.after * np.sqrt(sums))
 
     def interval(self, t: ArrayLike, level: float = 0.95) -> tuple[Numbers, Numbers]:
-        """The pointwise interval for :meth:`sf`, normal on the scale of log(-log S).
+        r"""The pointwise interval for :meth:`sf`, normal on the scale of :math:`\log(-\log S)`.
 
         That scale keeps both ends between 0 and 1. They are NaN where the curve is 0 or 1.
+
+        Parameters
+        ----------
+        t : array_like
+            The times.
+        level : float
+            The confidence level.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The ends at each time.
+
+        Raises
+        ------
+        ValueError
+            If failures' intervals overlap, so that ``at_risk`` is None.
         """
         return _share_interval(self.sf(t), self.sd(t), level)
 
@@ -86,7 +112,7 @@ class CumulativeCurve(Displayed):
     """A cumulative hazard or incidence: 0 at ``start``, rising to ``values`` at ``times``.
 
     Call it for its height at any time. Past ``end`` it is unknown (NaN). ``is_share`` says that
-    it is a probability.
+    it is a probability, ``variances`` go with the values, and ``name`` is its title.
 
     Examples
     --------
@@ -112,9 +138,21 @@ class CumulativeCurve(Displayed):
         return _look_up(t, self.times, np.sqrt(np.append(0.0, self.variances)), self.end)
 
     def interval(self, t: ArrayLike, level: float = 0.95) -> tuple[Numbers, Numbers]:
-        """The pointwise interval, normal on the scale of log H or of log(-log F).
+        r"""The pointwise interval, normal in :math:`\log H` or in :math:`\log(-\log F)`.
 
         Its ends are NaN before the first failure.
+
+        Parameters
+        ----------
+        t : array_like
+            The times.
+        level : float
+            The confidence level.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The ends at each time.
         """
         return (_share_interval if self.is_share else _log_interval)(self(t), self.sd(t), level)
 

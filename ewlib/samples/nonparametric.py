@@ -19,6 +19,17 @@ def kaplan_meier(sample: Sample, *, given: float = 0) -> StepCurve:
     curve is that of units that have survived to that age, which steadies it when few units were
     under watch early.
 
+    Raises
+    ------
+    ValueError
+        If a failure is known only to an interval: use `turnbull`.
+
+    Warns
+    -----
+    UserWarning
+        If late entry leaves ages with no unit under watch, or the curve falls to 0 before some
+        units enter. Pass a later ``given``.
+
     Examples
     --------
     >>> ew.kaplan_meier(ew.Sample.type2([1, 2], n=4)).sf([0.5, 1, 2])
@@ -33,6 +44,17 @@ def turnbull(sample: Sample, *, given: float = 0) -> StepCurve:
 
     It is the Kaplan-Meier estimate when every failure time is exact. With ``given`` the curve is
     that of units that have survived to that age.
+
+    Raises
+    ------
+    ValueError
+        If ``given`` lies inside a failure's interval, or no unit was watched past it.
+
+    Warns
+    -----
+    UserWarning
+        If late entry leaves ages with no unit under watch, or the curve falls to 0 before some
+        units enter. Pass a later ``given``.
 
     Examples
     --------
@@ -60,6 +82,16 @@ def nelson_aalen(sample: Sample, *, given: float = 0) -> CumulativeCurve:
 
     Its variance is Aalen's, the sum of failures over the square of the units at risk.
 
+    Raises
+    ------
+    ValueError
+        If a failure is known only to an interval.
+
+    Warns
+    -----
+    UserWarning
+        If late entry leaves ages with no unit under watch. Pass a later ``given``.
+
     Examples
     --------
     >>> ew.nelson_aalen(ew.Sample.complete([1, 2, 2, 3])).values.round(3)
@@ -80,6 +112,17 @@ def cumulative_incidence(sample: Sample, mode: Hashable, *, given: float = 0) ->
     It needs no independence between modes, and the modes' curves add up to one less the
     Kaplan-Meier curve. The variance is by the delta method. With ``given`` the share is of units
     that have survived to that age.
+
+    Raises
+    ------
+    ValueError
+        If a failure is known only to an interval, a failure's mode is unknown, or no unit failed by
+        this mode.
+
+    Warns
+    -----
+    UserWarning
+        If late entry leaves ages with no unit under watch. Pass a later ``given``.
 
     Examples
     --------

@@ -51,6 +51,11 @@ class Sample(Displayed):
     ValueError
         From any constructor, for an impossible value. It names the argument and the row.
 
+    Warns
+    -----
+    UserWarning
+        If a unit failed at its age of entry, and is left out.
+
     Examples
     --------
     >>> sample = ew.Sample.right_censored([3, 5, 8], [True, True, False], counts=[1, 2, 7])
@@ -108,7 +113,15 @@ class Sample(Displayed):
         covariates: Covariates | None = None,
         modes: ArrayLike | None = None,
     ) -> Sample:
-        """Every unit was watched until it failed. `Sample` explains the keywords."""
+        """Every unit was watched until it failed.
+
+        Parameters
+        ----------
+        times : array_like
+            The failure times.
+        entry, covariates, modes : optional
+            As for `Sample`.
+        """
         x = check.failure_times(times)
         return _field_sample(x, x, np.ones_like(x), entry, covariates, modes)
 
@@ -125,7 +138,14 @@ class Sample(Displayed):
     ) -> Sample:
         """Each row failed at its time (``failed`` is True) or was still working then.
 
-        ``counts`` gives the units in each row. `Sample` explains the keywords.
+        Parameters
+        ----------
+        times, failed : array_like
+            A time and a flag for each row.
+        counts : array_like, optional
+            The units in each row; one by default.
+        entry, covariates, modes : optional
+            As for `Sample`.
         """
         x, event = check.times(times), check.flags(failed, "failed")
         units = _counts(counts, times=x, failed=event)
@@ -134,14 +154,26 @@ class Sample(Displayed):
 
     @classmethod
     def type1(cls, times: ArrayLike, n: int, end: float) -> Sample:
-        """The failure times of ``n`` units in a test that stopped at time ``end``."""
+        """The failure ``times`` of ``n`` units in a test that stopped at time ``end``.
+
+        Raises
+        ------
+        ValueError
+            If a failure comes after ``end``, or there are more than ``n``.
+        """
         x, design = check.failure_times(times), designs.TypeI(n, end)
         check.refuse(x > design.end, "times", f"the failure at {{}} is after the end, {end}", x)
         return cls._stopped(x, design, design.end)
 
     @classmethod
     def type2(cls, times: ArrayLike, n: int) -> Sample:
-        """The failure times of ``n`` units in a test that stopped at the last of them."""
+        """The failure ``times`` of ``n`` units in a test that stopped at the last of them.
+
+        Raises
+        ------
+        ValueError
+            If there are no failures, or more than ``n``.
+        """
         x = np.sort(check.failure_times(times))
         if not x.size:
             raise ValueError("there are no failures, but a Type II test stops at a failure")
@@ -156,9 +188,14 @@ class Sample(Displayed):
 
     @classmethod
     def progressive(cls, times: ArrayLike, removals: ArrayLike, *, n: int | None = None) -> Sample:
-        """At the i-th failure, ``removals[i]`` working units were withdrawn.
+        """At the failure at ``times[i]``, ``removals[i]`` working units were withdrawn.
 
         ``n``, if given, is checked against the failures and removals.
+
+        Raises
+        ------
+        ValueError
+            If the times are not in increasing order, or the counts do not add up to ``n``.
         """
         x, removed = check.failure_times(times), check.counts(removals, "removals")
         check.same_length(times=x, removals=removed)
@@ -174,7 +211,19 @@ class Sample(Displayed):
     ) -> Sample:
         """At each inspection, new failures were counted and working units withdrawn.
 
-        The last removal is every unit still working at the end. ``n``, if given, is checked.
+        Parameters
+        ----------
+        times : array_like
+            The inspections, in increasing order.
+        failures, removals : array_like
+            The counts at each. The last removal is every unit still working at the end.
+        n : int, optional
+            The number of units, as a check.
+
+        Raises
+        ------
+        ValueError
+            If the counts do not add up to ``n``.
         """
         t = check.inspection_times(times)
         failed, removed = check.counts(failures, "failures"), check.counts(removals, "removals")
@@ -197,12 +246,22 @@ class Sample(Displayed):
         covariates: Covariates | None = None,
         modes: ArrayLike | None = None,
     ) -> Sample:
-        """Each row failed in (left, right]: exact if they are equal, a survivor if right is inf."""
+        """Each row failed in (left, right]: exact if they are equal, a survivor if right is inf.
+
+        Parameters
+        ----------
+        left, right : array_like
+            The ends of each row's interval.
+        counts : array_like, optional
+            The units in each row; one by default.
+        entry, covariates, modes : optional
+            As for `Sample`.
+        """
         return cls(left, right, counts, entry=entry, covariates=covariates, modes=modes)
 
     @classmethod
     def from_scipy(cls, data: CensoredData) -> Sample:
-        """The sample in a :class:`scipy.stats.CensoredData`.
+        """The sample in ``data``, a :class:`scipy.stats.CensoredData`.
 
         Examples
         --------
@@ -222,7 +281,12 @@ class Sample(Displayed):
     def to_scipy(self) -> CensoredData:
         """The lifetimes as a :class:`scipy.stats.CensoredData`, a value a unit.
 
-        It has no place for covariates or modes, and a sample with late entry is refused.
+        It has no place for covariates or modes.
+
+        Raises
+        ------
+        ValueError
+            If some units entered late.
         """
         from scipy import stats
 
@@ -251,7 +315,13 @@ class Sample(Displayed):
 
     @property
     def failure_times(self) -> Array:
-        """The exact failure times, a value a unit, in the order of the rows."""
+        """The exact failure times, a value a unit, in the order of the rows.
+
+        Raises
+        ------
+        ValueError
+            If a failure is known only to an interval.
+        """
         self._refuse_intervals("so they have no one time; use sample.left and sample.right")
         return self._each(np.isfinite(self.right))
 
@@ -274,7 +344,13 @@ class Sample(Displayed):
 
     @property
     def design(self) -> designs.Design:
-        """The scheme that made the sample, or else the one that its rows imply."""
+        """The scheme that made the sample, or else the one that its rows imply.
+
+        Raises
+        ------
+        ValueError
+            If some units entered late.
+        """
         if self._design is None and self.entry is not None:
             raise ValueError(
                 "some units entered late, but a design watches every unit from new, "
@@ -286,6 +362,11 @@ class Sample(Displayed):
 
     def subset(self, mask: ArrayLike) -> Sample:
         """The rows where ``mask``, which has one True or False for each row, is True.
+
+        Raises
+        ------
+        ValueError
+            If no row is kept.
 
         Examples
         --------
@@ -300,6 +381,17 @@ class Sample(Displayed):
         """The sample for one cause of failure: a unit lost to another survived this one till then.
 
         Its fit describes that cause alone only if the causes act independently.
+
+        Parameters
+        ----------
+        mode
+            One of the labels in ``modes``.
+
+        Raises
+        ------
+        ValueError
+            If no unit failed by this mode, or a failure's mode is unknown. Also if there are other
+            modes, and a failure is known only to an interval.
 
         Examples
         --------
@@ -318,7 +410,13 @@ class Sample(Displayed):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows as a DataFrame, which :func:`ewlib.read` reads back."""
+        """The rows as a DataFrame, which :func:`ewlib.read` reads back.
+
+        Raises
+        ------
+        ValueError
+            If a covariate has the name of one of the sample's own columns, such as ``left``.
+        """
         import pandas as pd
 
         count = self.count.astype(np.int64)

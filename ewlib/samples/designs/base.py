@@ -37,12 +37,17 @@ class Design(ABC):
     def _rows(self, law: Lifetimes, size: int, rng: np.random.Generator) -> Rows: ...
 
     def draw_rows(self, law: Lifetimes, size: int, *, rng: Seed = None) -> Rows:
-        """Simulate ``size`` tests at once.
+        """Simulate ``size`` tests at once, of units whose lifetimes follow ``law``.
 
         Returns
         -------
         left, right, count : ndarray of shape (size, rows)
             One sample in each line. A row whose count is 0 is padding.
+
+        Raises
+        ------
+        ValueError
+            If the law has array parameters, or the test would wait for a unit that never fails.
         """
         if getattr(law, "batch_shape", ()):
             raise ValueError("a design draws from one law, but this one has array parameters")
@@ -55,7 +60,13 @@ class Design(ABC):
         return left, right, count
 
     def draw(self, law: Lifetimes, *, rng: Seed = None) -> Any:
-        """Simulate one test of units whose lifetimes follow ``law``, as a :class:`Sample`."""
+        """Simulate one test of units whose lifetimes follow ``law``, as a :class:`Sample`.
+
+        Raises
+        ------
+        ValueError
+            If the law has array parameters, or the test would wait for a unit that never fails.
+        """
         left, right, count = self.draw_rows(law, 1, rng=rng)
         return _make_sample(left[0], right[0], count[0], self)
 

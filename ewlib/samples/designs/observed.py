@@ -71,6 +71,8 @@ class RandomCensoring(_Observed):
     This is the conditional bootstrap. A survivor keeps its censoring time. A unit that failed
     draws one from the Kaplan-Meier estimate of the censoring law, beyond its failure time.
 
+    ``left``, ``right`` and ``count`` are the columns of that sample.
+
     Examples
     --------
     >>> ew.Sample.right_censored([2, 3, 5, 8], [1, 0, 1, 0]).design
@@ -106,6 +108,8 @@ class Inspections(_Observed):
     that of a random other unit. Its first and last inspections, where unknown, are drawn as in
     :class:`RandomCensoring`. If every unit was seen only once, each keeps its one inspection.
 
+    ``left``, ``right`` and ``count`` are the columns of that sample.
+
     Examples
     --------
     >>> ew.Sample.intervals([0, 1, 2, 4], [2, 3, 5, np.inf]).design
@@ -135,7 +139,15 @@ class Inspections(_Observed):
         return self._seen(lifetimes(law, rng.standard_exponential((size, self.n))), *schedules)
 
     def observe(self, lives: Array, rng: np.random.Generator) -> Rows:
-        """What the inspections would show of lifetimes (replicate, unit), a row for each unit."""
+        """What the inspections would show of some lifetimes, a row for each unit.
+
+        Parameters
+        ----------
+        lives : ndarray
+            The lifetimes, of shape (replicate, unit).
+        rng : Generator
+            It draws the inspections that are not known.
+        """
         return self._seen(lives, *self._schedules(len(lives), rng))
 
     @property

@@ -197,14 +197,14 @@ class ProgressiveInterval(Design):
         return np.concatenate([[0], t[:-1], t]), np.append(t, np.full_like(t, np.inf))
 
     def failure_chances(self, law: Lifetimes) -> Array:
-        """For each interval, the chance that a unit working at its start fails in it."""
+        """For each interval, the chance under ``law`` that a unit entering it fails in it."""
         t = np.array(self.times)
         cdf, sf = np.append(0, law.cdf(t)), np.append(1, law.sf(t))
         mass = np.where(cdf[1:] < 0.5, np.diff(cdf), -np.diff(sf))
         return np.clip(np.divide(mass, sf[:-1], out=np.ones_like(t), where=sf[:-1] > 0), 0, 1)
 
     def withdrawn(self, inspection: int, alive: Array) -> Array:
-        """How many of the units found working at an inspection, counted from 0, then leave."""
+        """How many of the units ``alive`` at an ``inspection``, counted from 0, then leave."""
         if inspection == len(self.times) - 1:
             return alive
         if self.removals is not None:

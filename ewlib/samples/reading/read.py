@@ -106,8 +106,15 @@ def read(
     Raises
     ------
     ValueError
-        For a bad cell, an open question, or what is not modelled: right truncation, repeated
-        repairs and fractional weights.
+        For a bad cell, an open question, a damaged file, a table over the limits, or what is not
+        modelled: right truncation, repeated repairs and fractional weights.
+    OSError
+        If the file cannot be opened.
+
+    Warns
+    -----
+    UserWarning
+        If the table could be read in another way. The sample's notes keep the doubt.
 
     Examples
     --------
