@@ -34,6 +34,8 @@ class Posterior(Displayed, ABC):
     function of the law. A loss defaults to squared error. With a formula, a target that differs
     from unit to unit needs ``at=``, a dict of covariates.
 
+    Do not call this class or its subclasses: `ew.posterior` supplies the ``problem``.
+
     Attributes
     ----------
     method : str
@@ -143,7 +145,20 @@ class Posterior(Displayed, ABC):
         )
 
     def law(self, params: Mapping[str, Numbers], *, at: Covariates | None = None) -> Law:
-        """The law at values of the free parameters, such as those from `draw` or `nodes`."""
+        """The law at values of the free parameters, such as those from `draw` or `nodes`.
+
+        Parameters
+        ----------
+        params : dict
+            A value, or an array of them, for each free parameter.
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            If the model has a formula, and ``at`` is left out.
+        """
         return self._problem.law(params, at=at)
 
     @for_each_target
@@ -152,12 +167,23 @@ class Posterior(Displayed, ABC):
     ) -> float:
         """The Bayes estimate: the value with the least posterior expected loss.
 
-        With a formula, ``at`` gives the covariates.
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
 
         Raises
         ------
         DivergentExpectationError
             If the loss needs a posterior expectation that is infinite.
+        ValueError
+            If the loss is for positive quantities, and the target may be negative.
+
+        Warns
+        -----
+        AccuracyWarning
+            If an expectation is infinite only through a remote tail. The answer then averages over
+            the bulk: see ``divergence`` in `ew.posterior`.
         """
         return self._quantity(target, at).estimate(loss)
 
@@ -170,19 +196,52 @@ class Posterior(Displayed, ABC):
         estimate: float | None = None,
         at: Covariates | None = None,
     ) -> float:
-        """The posterior expected loss of the Bayes estimate, or of the `estimate` given."""
+        """The posterior expected loss of the Bayes estimate, or of the `estimate` given.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        DivergentExpectationError
+            If the Bayes estimate does not exist, or the expected loss is infinite.
+        """
         return self._quantity(target, at).risk(loss, estimate)
 
     @for_each_target
     def mse(
         self, target: TargetLike, loss: Loss | None = None, *, at: Covariates | None = None
     ) -> float:
-        """The posterior mean squared error of the Bayes estimate under `loss`."""
+        """The posterior mean squared error of the Bayes estimate under `loss`.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        DivergentExpectationError
+            If the Bayes estimate does not exist, or the target's variance is infinite.
+        """
         return self._quantity(target, at).mse(loss)
 
     @for_each_target
     def sd(self, target: TargetLike, *, at: Covariates | None = None) -> float:
-        """The posterior standard deviation."""
+        """The posterior standard deviation.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        DivergentExpectationError
+            If the variance is infinite. Quantiles and intervals still exist.
+        """
         return self._quantity(target, at).sd()
 
     @for_each_target
@@ -207,6 +266,11 @@ class Posterior(Displayed, ABC):
             A one-sided interval is one quantile, and the far end of the range.
         at
             With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            Under Lindley's approximation, which gives no distribution.
         """
         wanted = self._target(target, at)
         checks.one_of(method, "method", ("hpd", "equal-tailed"))
@@ -224,30 +288,75 @@ class Posterior(Displayed, ABC):
     def quantile(
         self, target: TargetLike, probability: ArrayLike, *, at: Covariates | None = None
     ) -> Array:
-        """The value that the target lies below with the given posterior probability."""
+        """The value that the target lies below with the given posterior probability.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            Under Lindley's approximation, which gives no distribution.
+        """
         wanted, chances = self._target(target, at), decisions.probabilities(probability)
         return (np.ones_like(chances) if wanted.certain else self._quantile(wanted, chances))[()]
 
     @for_each_target
     def cdf(self, target: TargetLike, x: ArrayLike, *, at: Covariates | None = None) -> Array:
-        """The posterior probability that the target is at most x."""
+        """The posterior probability that the target is at most x.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            Under Lindley's approximation, which gives no distribution.
+        """
         wanted, points = self._target(target, at), decisions.points(x)
         return (1.0 * (points >= 1) if wanted.certain else self._cdf(wanted, points))[()]
 
     @for_each_target
     def density(self, target: TargetLike, x: ArrayLike, *, at: Covariates | None = None) -> Array:
-        """The target's marginal posterior density at x."""
+        """The target's marginal posterior density at x.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            If the target takes only one value, or under Lindley's approximation.
+        """
         return self._density(self._target(target, at), decisions.points(x))[()]
 
     def nodes(self) -> tuple[dict[str, Array], Array]:
-        """Parameter values by name, and weights summing to 1, over which to average anything."""
+        """Parameter values by name, and weights summing to 1, over which to average anything.
+
+        Raises
+        ------
+        ValueError
+            Under Lindley's approximation, which gives no distribution.
+        """
         params, weights = self._nodes()
         kept = weights > 1e-20 * weights.max()
         params = {name: values[kept] for name, values in params.items()}
         return params, weights[kept] / weights[kept].sum()
 
     def draw(self, size: int, *, rng: Seed = None) -> dict[str, Array]:
-        """Random values of the free parameters, by name."""
+        """``size`` random values of each free parameter, by name.
+
+        Raises
+        ------
+        ValueError
+            Under Lindley's approximation, which gives no distribution.
+        """
         return self._draw(checks.whole(size, "size"), checks.generator(rng))
 
     def _summary(self) -> Summary:

@@ -70,11 +70,17 @@ def posterior(
     ------
     ImproperPosteriorError
         If the prior and the data together give no distribution.
+    ValueError
+        If a free parameter has no prior, the data are impossible under the prior and the fixed
+        values, or the chosen method does not apply.
 
     Warns
     -----
     PriorConflictWarning
         If the prior holds the posterior far from what the data support.
+    AccuracyWarning
+        If quadrature misses its tolerance, the chains have not mixed, or Lindley's approximation is
+        unreliable. Also if the default prior meets a sample with no failures.
 
     Examples
     --------

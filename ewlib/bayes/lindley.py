@@ -98,10 +98,22 @@ class Expansion:
 
 
 class LindleyPosterior(Posterior):
-    """Posterior expectations by Lindley's approximation, whose error is of order 1/n².
+    """Posterior expectations by Lindley's approximation, whose error is of order :math:`1/n^2`.
 
-    It gives estimates, risks and standard deviations, but no intervals. It refuses where the
-    formula is undefined or leaves the target's range, and warns where it is no approximation.
+    It gives estimates, risks and standard deviations, but no intervals.
+
+    `ew.posterior` supplies the ``problem``.
+
+    Raises
+    ------
+    ValueError
+        If the likelihood has no interior maximum, or the prior's density is zero there.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the formula is unreliable, as when it moves a parameter by over a standard error, or if
+        the posterior is improper.
 
     Examples
     --------
@@ -187,7 +199,24 @@ class LindleyPosterior(Posterior):
     def estimate(
         self, target: TargetLike, loss: Loss | None = None, *, at: Covariates | None = None
     ) -> float:
-        """The Bayes estimate, from Lindley's value of each expectation that the loss needs."""
+        """The Bayes estimate, from Lindley's value of each expectation that the loss needs.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            If the loss has no formula in moments, the estimate is outside the target's range, or no
+            distribution has the approximate moments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the true expectation is infinite.
+        """
         wanted = self._target(target, at)
         estimate = self.unchecked_estimate(wanted, loss)
         if not wanted.certain:
@@ -195,7 +224,13 @@ class LindleyPosterior(Posterior):
         return estimate
 
     def unchecked_estimate(self, target: TargetLike, loss: Loss | None) -> float:
-        """The estimate as the papers compute it, asked only to lie in the target's range."""
+        """The estimate as the papers compute it, asked only to lie in the target's range.
+
+        Raises
+        ------
+        ValueError
+            If the loss has no formula in moments, or the estimate is outside the target's range.
+        """
         if not as_loss(loss)._closed:
             raise ValueError(f"{loss} has no formula in moments. {_ELSEWHERE}")
         wanted, estimate = self._target(target), super().estimate(target, loss)
@@ -249,7 +284,18 @@ class LindleyPosterior(Posterior):
         estimate: float | None = None,
         at: Covariates | None = None,
     ) -> float:
-        """The posterior expected loss of the Bayes estimate, or of the `estimate` given."""
+        """The posterior expected loss of the Bayes estimate, or of the `estimate` given.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            If there is no Bayes estimate, or the approximation is negative.
+        """
         if estimate is None:
             self.estimate(target, loss, at=at)
         return self._not_negative(super().risk(target, loss, estimate=estimate, at=at))
@@ -258,7 +304,18 @@ class LindleyPosterior(Posterior):
     def mse(
         self, target: TargetLike, loss: Loss | None = None, *, at: Covariates | None = None
     ) -> float:
-        """The posterior mean squared error of the Bayes estimate under `loss`."""
+        """The posterior mean squared error of the Bayes estimate under `loss`.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+
+        Raises
+        ------
+        ValueError
+            If there is no Bayes estimate, or the approximation is negative.
+        """
         self.estimate(target, loss, at=at)
         return self._not_negative(super().mse(target, loss, at=at))
 

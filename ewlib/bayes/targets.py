@@ -27,7 +27,7 @@ class DensityAt:
 
 
 def power_to(p: float) -> Target:
-    """The target ``power**p``, for any real p.
+    r"""The target :math:`\text{power}^p`, for any real p.
 
     Examples
     --------
@@ -39,7 +39,7 @@ def power_to(p: float) -> Target:
 
 
 def density(t: float) -> Target:
-    """The target f(t): the density of a lifetime at time t.
+    """The target :math:`f(t)`: the density of a lifetime at time t.
 
     Its posterior mean is the predictive density of the next unit.
 

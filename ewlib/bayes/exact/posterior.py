@@ -45,21 +45,31 @@ def obstacle(problem: Problem) -> str | None:
 
 
 class ExactPosterior(Posterior):
-    """The gamma posterior of the power, from a complete or left-censored sample.
+    r"""The gamma posterior of the power, from a complete or left-censored sample.
 
     A bounded prior gives the same gamma law cut at its bounds, and a prior with the factor
-    ``exp(-c / power)`` keeps that factor.
+    :math:`e^{-c / \text{power}}` keeps that factor.
 
     An infinite expectation raises `DivergentExpectationError`. If it is infinite only through a
     remote tail, as that of 1 / quantile is, ``ew.posterior(..., divergence="warn")`` gives the
     average over the bulk, with a warning.
 
+    `ew.posterior` supplies the ``problem``.
+
     Attributes
     ----------
     statistic : float
-        T, minus the sum of log G over the sample, where G is the CDF at power 1.
+        :math:`T = -\sum_i \log G(x_i)`, where :math:`G` is the CDF at power 1.
     index, rate : float
-        The posterior is proportional to ``power**(index - 1) * exp(-rate * power)``.
+        The posterior is proportional to
+        :math:`\text{power}^{\text{index} - 1} e^{-\text{rate} \cdot \text{power}}`.
+
+    Raises
+    ------
+    ValueError
+        Unless the power alone is free, with a `priors.Gamma`, `priors.InverseGamma`, `priors.Quasi`
+        or `priors.ElShahat` prior, and there is no right or interval censoring, formula or late
+        entry.
 
     Examples
     --------

@@ -115,6 +115,21 @@ def frequentist_risk(
     scored_by : Loss, optional
         The loss that is averaged, if it is another.
 
+    Returns
+    -------
+    float or ndarray
+        The risk at each true power.
+
+    Raises
+    ------
+    ImproperPosteriorError
+        If n is too small for the prior to give a posterior.
+    DivergentExpectationError
+        If the risk is infinite.
+    ValueError
+        If the prior has no exact posterior, or the loss's rule has no formula. Use
+        `ew.studies.simulate`.
+
     Examples
     --------
     >>> law = ew.ExpWeibull(power=2, shape=2, rate=1)
@@ -173,7 +188,14 @@ def bayes_risk(
     """The posterior risk to expect from a complete sample of n, before it is drawn.
 
     It is `frequentist_risk` averaged over the prior, which must be a `Gamma` for the power,
-    without bounds. The other arguments are as for `posterior`.
+    without bounds. ``fixed`` holds every other parameter, as for `posterior`.
+
+    Raises
+    ------
+    DivergentExpectationError
+        If the risk is infinite.
+    ValueError
+        If the prior is of another kind, or the loss's rule has no formula.
 
     Examples
     --------

@@ -28,9 +28,10 @@ def _share(x: ExactPosterior, y: ExactPosterior, *names: str) -> bool:
 
 
 class StressStrength(Displayed):
-    """The posterior of P = P(X > Y), from `stress_strength`.
+    """The posterior of :math:`P = P(X > Y)`, from `stress_strength`.
 
-    Its methods are those of a `Posterior`, without the target.
+    Its methods are those of a `Posterior`, without the target. ``strength`` and ``stress`` are the
+    two posteriors.
 
     Examples
     --------
@@ -75,11 +76,23 @@ class StressStrength(Displayed):
         return decisions.Quantity("P", self._expect, self._law.values)
 
     def estimate(self, loss: Loss | None = None) -> float:
-        """The Bayes estimate of P; its posterior mean by default."""
+        """The Bayes estimate of P; its posterior mean by default.
+
+        Raises
+        ------
+        DivergentExpectationError
+            If the loss needs a posterior expectation that is infinite.
+        """
         return self._quantity.estimate(loss)
 
     def risk(self, loss: Loss | None = None, *, estimate: float | None = None) -> float:
-        """The posterior expected loss of the Bayes estimate, or of the `estimate` given."""
+        """The posterior expected loss of the Bayes estimate, or of the `estimate` given.
+
+        Raises
+        ------
+        DivergentExpectationError
+            If the loss needs a posterior expectation that is infinite.
+        """
         return self._quantity.risk(loss, estimate)
 
     def sd(self) -> float:
@@ -87,7 +100,13 @@ class StressStrength(Displayed):
         return self._quantity.sd()
 
     def interval(self, level: float = 0.95, method: str = "hpd") -> tuple[float, float]:
-        """A credible interval: the shortest (``"hpd"``) or the ``"equal-tailed"`` one."""
+        """A credible interval: the shortest (``"hpd"``) or the ``"equal-tailed"`` one.
+
+        Parameters
+        ----------
+        level, method
+            As for `Posterior.interval`.
+        """
         hpd = partial(_distribution.shortest_interval, self._law.quantile)
         return decisions.interval(self._law.quantile, hpd, level, method)
 
@@ -106,13 +125,17 @@ class StressStrength(Displayed):
     def closed_form(self, form: str = "hypergeometric") -> float:
         """The posterior mean of P by one of Chaturvedi and Pathak's formulas.
 
-        Both posteriors must be exact and gamma.
-
         Parameters
         ----------
         form : {"hypergeometric", "integral", "corollary"}
             Theorem 5's (3.24), for a common shape and rate; its (3.25), for any; or Corollary 1,
             for a common shape.
+
+        Raises
+        ------
+        ValueError
+            Unless both posteriors are exact and gamma, and share the parameters that the form
+            needs.
         """
         x, y = self.strength, self.stress
         needs = {
@@ -142,7 +165,7 @@ class StressStrength(Displayed):
 
 
 def stress_strength(strength: Posterior, stress: Posterior) -> StressStrength:
-    """The posterior of P(X > Y): the chance that a strength X exceeds an independent stress Y.
+    """The posterior of :math:`P(X > Y)`, the chance that a strength X exceeds a stress Y.
 
     Two gamma posteriors with the same known parameters give P's posterior in closed form. For any
     others the mean uses all their nodes or draws, and the spread and intervals use 801 laws from
@@ -151,7 +174,12 @@ def stress_strength(strength: Posterior, stress: Posterior) -> StressStrength:
     Parameters
     ----------
     strength, stress : Posterior
-        Independent posteriors, from any engine but Lindley's, for data in the same unit.
+        Independent posteriors with no formula, for data in the same unit.
+
+    Raises
+    ------
+    ValueError
+        If either is from Lindley's approximation.
 
     Examples
     --------

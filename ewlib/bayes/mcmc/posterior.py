@@ -29,10 +29,12 @@ _DEPTH, _FLATTENING = 20.0, 0.15
 
 
 class MCMCPosterior(NumericalPosterior):
-    """A posterior represented by Markov chains. `ew.posterior` passes on these options.
+    r"""A posterior represented by Markov chains. `ew.posterior` passes on these options.
 
     Parameters
     ----------
+    problem, rng, divergence
+        `ew.posterior` supplies the first, and explains the others.
     sampler : {"tuned", "gibbs"}
         ``"tuned"`` fits its proposal to the posterior during warm-up. ``"gibbs"`` is
         Metropolis-Hastings within Gibbs, with a normal step in each parameter in turn.
@@ -49,6 +51,11 @@ class MCMCPosterior(NumericalPosterior):
         An array of shape (chain, draw) for each free parameter, as ArviZ takes them.
     acceptance : dict
         The share of proposals accepted, by kind of move, or for Gibbs by parameter.
+
+    Warns
+    -----
+    AccuracyWarning
+        If :math:`\hat R` is above 1.01, or the effective sample size below 400.
 
     Examples
     --------
@@ -152,19 +159,37 @@ class MCMCPosterior(NumericalPosterior):
 
     @for_each_target
     def rhat(self, target: TargetLike, *, at: Covariates | None = None) -> float:
-        """Rank-normalised split R-hat. Above 1.01, the chains do not yet agree."""
+        r"""Rank-normalised split :math:`\hat R`. Above 1.01, the chains do not yet agree.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+        """
         return diagnostics.rhat(self._chains(self._target(target, at), ranked=True))
 
     @for_each_target
     def ess(self, target: TargetLike, *, at: Covariates | None = None) -> float:
-        """The bulk effective sample size: how many independent draws these are worth."""
+        """The bulk effective sample size: how many independent draws these are worth.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+        """
         return diagnostics.ess(self._chains(self._target(target, at), ranked=True))
 
     @for_each_target
     def mc_error(
         self, target: TargetLike, loss: Loss | None = None, *, at: Covariates | None = None
     ) -> float:
-        """The Monte Carlo standard error of `estimate`."""
+        """The Monte Carlo standard error of `estimate`.
+
+        Parameters
+        ----------
+        at : dict, optional
+            With a formula, the covariates.
+        """
         values = self._chains(wanted := self._target(target, at))
         estimate, rule = self.estimate(wanted, loss), decisions.as_loss(loss)
         tilted = [m for m in rule._moments if (wanted, m) in self._tilted_errors]

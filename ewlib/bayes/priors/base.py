@@ -9,18 +9,18 @@ from ewlib._core.types import Array, Seed
 
 
 class Prior(ABC):
-    """A density for one parameter; normalised if it is proper.
+    r"""A density for one parameter; normalised if it is proper.
 
     Attributes
     ----------
     lower, upper : float
         The ends of its support.
     decay : (float, float)
-        Towards 0 and towards infinity, the density of ``u = log x`` falls as
-        ``exp(-decay * abs(u))``. It is ``inf`` at a bound or if the fall is faster than any such,
-        and zero or less at an end that holds infinite mass.
+        Towards 0 and towards infinity, the density of :math:`u = \log x` falls as
+        :math:`e^{-\text{decay}\,|u|}`. It is ``inf`` at a bound or if the fall is faster than any
+        such, and zero or less at an end that holds infinite mass.
     exponential_decay : float
-        Towards infinity the density of x falls as ``exp(-exponential_decay * x)``.
+        Towards infinity the density of x falls as :math:`e^{-cx}`, and this is :math:`c`.
 
     Examples
     --------
@@ -45,19 +45,25 @@ class Prior(ABC):
 
     @abstractmethod
     def logpdf_log(self, u: ArrayLike) -> Array:
-        """The log-density of ``u = log x``, Jacobian included."""
+        r"""The log-density of :math:`u = \log x`, Jacobian included."""
 
     @abstractmethod
     def score(self, x: ArrayLike, *, order: int = 1) -> Array:
-        """The first or second derivative of `logpdf`, inside the support."""
+        """The derivative of `logpdf` of ``order`` 1 or 2, at x inside the support."""
 
     @abstractmethod
     def score_log(self, u: ArrayLike, *, order: int = 1) -> Array:
-        """The first or second derivative of `logpdf_log`, inside the support."""
+        """The derivative of `logpdf_log` of ``order`` 1 or 2, at u inside the support."""
 
     @abstractmethod
     def rvs(self, size: int, *, rng: Seed = None) -> Array:
-        """Random values from a proper prior."""
+        """``size`` random values.
+
+        Raises
+        ------
+        ValueError
+            If the prior is improper.
+        """
 
     def pdf(self, x: ArrayLike) -> Array:
         """The density at x."""

@@ -116,9 +116,10 @@ class GammaType(Prior):
 
 
 class Gamma(GammaType):
-    r"""The gamma prior, proportional to :math:`x^{a - 1} e^{-\text{rate}\,x}`, with mean a / rate.
+    r"""The gamma prior, proportional to :math:`x^{a - 1} e^{-\text{rate}\,x}`.
 
-    For the power, it is worth `a` failures seen before the test.
+    Its mean is :math:`a / \text{rate}`. For the power, it is worth `a` failures seen before the
+    test.
 
     Parameters
     ----------
@@ -151,7 +152,8 @@ class InverseGamma(GammaType):
     a : float
         Positive.
     scale, rate : float
-        Two names for one positive number: the scale of x is the rate of the gamma law of 1/x.
+        Two names for one positive number: the scale of x is the rate of the gamma law of
+        :math:`1/x`.
     lower, upper : float, optional
         Bounds outside which the density is zero.
 
@@ -181,7 +183,7 @@ class InverseGamma(GammaType):
 
 
 class Quasi(GammaType):
-    """The quasi prior :math:`x^{-d}`: flat for d = 0, and flat in log x for d = 1.
+    r"""The quasi prior :math:`x^{-d}`: flat for d = 0, and flat in :math:`\log x` for d = 1.
 
     Parameters
     ----------

@@ -29,6 +29,8 @@ _DRAWS = 60_000
 class QuadraturePosterior(NumericalPosterior):
     """A posterior in one to three parameters, integrated on a lattice that follows its mass.
 
+    `ew.posterior` supplies the ``problem``, and explains ``divergence``.
+
     Attributes
     ----------
     error : float
@@ -36,6 +38,16 @@ class QuadraturePosterior(NumericalPosterior):
         node is dropped. Each expectation is checked likewise, and gets more nodes if it needs them.
     size : int
         The number of nodes.
+
+    Raises
+    ------
+    ValueError
+        If more than three parameters are free.
+
+    Warns
+    -----
+    AccuracyWarning
+        If ``error`` misses its tolerance, as it may when a prior has a kink.
 
     Examples
     --------
