@@ -44,7 +44,7 @@ class Series(Composite):
         return {"components": self.components}
 
     def take(self, index: Index) -> Self:
-        """Some of the laws of a batch."""
+        """The laws of a batch that a NumPy ``index`` picks."""
         return type(self)(self._taken(index))
 
     def __repr__(self) -> str:
@@ -65,11 +65,11 @@ class Series(Composite):
             return plain(np.where(early < NEGLIGIBLE, early, log_sf_at(np.log(-self.logsf(x)))))
 
     def loghazard(self, x: ArrayLike) -> Numbers:
-        """The logarithm of the hazard: the sum of the modes' hazards."""
+        """The logarithm of the hazard at time x: the sum of the modes' hazards."""
         return self._sum("loghazard", x)
 
     def logpdf(self, x: ArrayLike) -> Numbers:
-        """The log-density."""
+        """The log-density at time x."""
         logsf = self.logsf(x)
         with np.errstate(invalid="ignore"):
             return plain(np.where(logsf == -np.inf, -np.inf, logsf + self.loghazard(x)))
@@ -93,6 +93,11 @@ class Series(Composite):
         """Each mode's cumulative incidence: the chance of failing by time x, and by that mode.
 
         The modes run along axis 0. They add up to `cdf`.
+
+        Raises
+        ------
+        ValueError
+            If the law has array parameters.
         """
         if self.batch_shape:
             raise ValueError("the incidence is for one law, but this one has array parameters")

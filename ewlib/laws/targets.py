@@ -82,7 +82,7 @@ def reliability(t: float) -> Target: ...
 @overload
 def reliability(t: Sequence[float] | Array) -> Targets: ...
 def reliability(t: ArrayLike) -> Target | Targets:
-    """The target R(t): the chance of surviving past time t, or past each of several times.
+    """The target :math:`R(t)`: the chance of surviving past time t, or each of several times.
 
     Examples
     --------
@@ -97,7 +97,7 @@ def hazard(t: float) -> Target: ...
 @overload
 def hazard(t: Sequence[float] | Array) -> Targets: ...
 def hazard(t: ArrayLike) -> Target | Targets:
-    """The target h(t): the failure rate at time t, or at each of several times.
+    """The target :math:`h(t)`: the failure rate at time t, or at each of several times.
 
     Examples
     --------
@@ -112,9 +112,9 @@ def quantile(p: float) -> Target: ...
 @overload
 def quantile(p: Sequence[float] | Array) -> Targets: ...
 def quantile(p: ArrayLike) -> Target | Targets:
-    """The target Q(p): the time by which a share p, or each of several, has failed.
+    """The target :math:`Q(p)`: the time by which a share p, or each of several, has failed.
 
-    Q(0.1) is the B10 life.
+    :math:`Q(0.1)` is the B10 life.
 
     Examples
     --------
@@ -129,7 +129,7 @@ def _mean(law: Law) -> Numbers:
 
 
 def mean_life() -> Target:
-    """The target E X: the mean life, or mean time to failure (MTTF).
+    """The target :math:`E[X]`: the mean life, or mean time to failure (MTTF).
 
     Examples
     --------

@@ -67,12 +67,24 @@ class Law:
 
     @classmethod
     def formulas(cls, names: tuple[str, ...] | None = None) -> LawFormulas:
-        """The SymPy formulas that are run, in the coordinates of `names` or of their stand-ins."""
+        """The SymPy formulas that are run, in the coordinates of `names` or of their stand-ins.
+
+        Raises
+        ------
+        NotImplementedError
+            For a `Mixture` or a `Series`, which has none of its own.
+        """
         raise NotImplementedError(f"{cls.__name__} has no formulas of its own")
 
     @classmethod
     def declared(cls, name: str, *, also: Iterable[str] = ()) -> Parameter:
-        """A parameter's declaration. If there is none, the error lists the names, and ``also``."""
+        """The declaration of the parameter called ``name``.
+
+        Raises
+        ------
+        ValueError
+            If there is none. The message lists the family's names, and those in ``also``.
+        """
         for parameter in cls.parameters:
             if parameter.name == name:
                 return parameter
@@ -81,7 +93,14 @@ class Law:
 
     @classmethod
     def names_with(cls, mentioned: Sequence[str], *, also: Iterable[str] = ()) -> tuple[str, ...]:
-        """`names`, with each stand-in that is mentioned in the place of what it replaces."""
+        """`names`, with each stand-in that is ``mentioned`` in the place of what it replaces.
+
+        Raises
+        ------
+        ValueError
+            If a parameter and its stand-in are both mentioned, or a name is unknown. ``also`` is as
+            for `Law.declared`.
+        """
         names = list(cls.names)
         for name in mentioned:
             if replaced := cls.declared(name, also=also).replaces:
@@ -125,7 +144,7 @@ class Law:
         return {name: self.parameter(name) for name in self.names}
 
     def parameter(self, name: str) -> Numbers:
-        """The value of a parameter, or of a stand-in for one."""
+        """The value of the parameter, or the stand-in for one, called ``name``."""
         if name in self._params:
             return self._params[name]
         parameter = self.declared(name)
@@ -135,11 +154,11 @@ class Law:
 
     @property
     def batch_shape(self) -> tuple[int, ...]:
-        """The shape of the parameters' arrays: () for a single law."""
+        """The shape of the parameters' arrays, which is () for a single law."""
         return np.broadcast(0.0, *self.coordinates).shape
 
     def take(self, index: Index) -> Self:
-        """Some of the laws of a batch."""
+        """The laws of a batch that a NumPy ``index`` picks."""
         return self.from_coordinates([v[index] for v in np.broadcast_arrays(*self.coordinates)])
 
     def __repr__(self) -> str:
@@ -150,7 +169,15 @@ class Law:
         return f"{type(self).__name__}({', '.join(shown)})"
 
     def evaluate(self, name: str, argument: Numbers) -> Numbers:
-        """One of `formulas`, such as "logsf", at log x. Far out in a tail it may be NaN."""
+        """One of `formulas`, unchecked. Far out in a tail it may be NaN.
+
+        Parameters
+        ----------
+        name : str
+            Which one, such as "logsf".
+        argument : float or ndarray
+            The logarithm of the time.
+        """
         from ewlib.symbolic.kernels import function_kernel
 
         with np.errstate(all="ignore"):
@@ -208,7 +235,7 @@ class Law:
         return indices[0], indices[1]
 
     def logpdf(self, x: ArrayLike) -> Numbers:
-        """The log-density."""
+        """The log-density at time x."""
         return self._at_times("logpdf", x, (-np.inf, self._logpdf_at_zero, -np.inf))
 
     def logcdf(self, x: ArrayLike) -> Numbers:
@@ -220,12 +247,12 @@ class Law:
         return self._at_times("logsf", x, (0.0, 0.0, -np.inf))
 
     def loghazard(self, x: ArrayLike) -> Numbers:
-        """The logarithm of the hazard."""
+        """The logarithm of the hazard at time x."""
         edges = (-np.inf, self._logpdf_at_zero, self._loghazard_at_infinity)
         return self._at_times("loghazard", x, edges)
 
     def pdf(self, x: ArrayLike) -> Numbers:
-        """The density."""
+        """The density at time x."""
         return _exp(self.logpdf(x))
 
     def cdf(self, x: ArrayLike) -> Numbers:
@@ -241,7 +268,10 @@ class Law:
         return _exp(self.loghazard(x))
 
     def log_quantile(self, level: Array) -> Array:
-        """log x at which log(-log F) equals ``level``, a scale that keeps both tails' digits."""
+        r"""The :math:`\log x` at which :math:`\log(-\log F)` equals ``level``.
+
+        That scale keeps both tails' digits.
+        """
         if self.names and self.formulas().log_quantile is not None:
             return self.evaluate("log_quantile", level)
         shape = np.broadcast_shapes(np.shape(level), self.batch_shape)
@@ -279,7 +309,13 @@ class Law:
         return _exp(self.log_quantile(level))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Seed = None) -> Numbers:
-        """Random lifetimes; ``rng`` is a seed or a NumPy Generator."""
+        """Random lifetimes.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            The shape of the result. By default, one lifetime for each law of the batch.
+        """
         sizes = np.asarray(() if size is None else size)
         if sizes.size and (sizes.dtype.kind not in "iu" or (sizes < 0).any()):
             raise ValueError(f"size must be a whole number, or a tuple of them, not {size!r}")
@@ -299,7 +335,7 @@ class Law:
         return self._log_mean(lambda log_x: order * log_x, order)
 
     def moment(self, k: float) -> Numbers:
-        """E X^k for any real k; infinity where the integral diverges."""
+        """The moment :math:`E[X^k]`, for any real k; infinity where the integral diverges."""
         order = checks.floats(k, "k")
         if order.ndim or not np.isfinite(order):
             raise ValueError(f"the order of a moment must be one finite number, not {k!r}")
@@ -309,7 +345,7 @@ class Law:
             return _exp(np.where(diverges, np.inf, self._log_moment(float(order))))
 
     def mean(self) -> Numbers:
-        """The mean lifetime."""
+        """The mean lifetime; infinity if the integral diverges."""
         return self.moment(1)
 
     def var(self) -> Numbers:

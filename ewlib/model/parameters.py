@@ -12,7 +12,7 @@ from ewlib._core.types import Numbers, plain
 
 @dataclass(frozen=True)
 class Parameter:
-    """A family's parameter, which lies strictly between ``low`` and ``high``.
+    """A family's parameter called ``name``, which lies strictly between ``low`` and ``high``.
 
     Its coordinate is the logarithm of its distance from a single bound, its logit between two, and
     otherwise the parameter itself. Searches and samplers move the coordinates.
@@ -81,7 +81,7 @@ class Parameter:
             return self.low + (self.high - self.low) / (1.0 + np.exp(-coordinate))
 
     def log_jacobian(self, coordinate: Numbers) -> Numbers:
-        """log(d value / d coordinate)."""
+        r"""The log-Jacobian :math:`\log(d\,\text{value} / d\,\text{coordinate})`."""
         if self.unbounded:
             return 0.0 * coordinate + math.log(self.unit)
         if math.isinf(width := self.high - self.low):
@@ -89,13 +89,19 @@ class Parameter:
         return math.log(width) - np.logaddexp(0.0, coordinate) - np.logaddexp(0.0, -coordinate)
 
     def jacobian_slope(self, coordinate: Numbers) -> Numbers:
-        """The derivative of `log_jacobian`."""
+        """The derivative of `log_jacobian` at a coordinate."""
         if math.isinf(self.high - self.low):
             return 0.0 * coordinate + (self.low > -math.inf) - (self.high < math.inf)
         return -np.tanh(coordinate / 2.0)
 
     def checked(self, value: object) -> Numbers:
-        """A number or a read-only array of them, refused unless all are within the range."""
+        """``value`` as a number, or as a read-only array of them.
+
+        Raises
+        ------
+        ValueError
+            Unless all are within the range.
+        """
         array = checks.floats(value, self.name).copy()
         valid = (array > self.low) & (array < self.high)
         if not valid.all():
@@ -108,7 +114,7 @@ class Parameter:
         return plain(array)
 
     def heading(self, sign: float) -> str:
-        """The way to one end of the range, as in "shape → ∞"."""
+        """The way to the upper end if ``sign`` is positive, else the lower, as in "shape → ∞"."""
         return f"{self.name} → " + f"{self.bounds[int(sign > 0)]:g}".replace("inf", "∞")
 
 

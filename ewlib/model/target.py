@@ -17,6 +17,17 @@ class Target:
     `reliability`, `hazard` and `quantile` make targets. Wherever one is asked for, a parameter's
     name or any function of the law serves too.
 
+    Attributes
+    ----------
+    name : str
+        As tables show it.
+    kind : str
+        "parameter", "reliability", "hazard", "quantile", "acceleration" or "function".
+    argument
+        What that kind needs, such as the time, the share or the function.
+    bounds : (float, float)
+        The ends of its range.
+
     Examples
     --------
     >>> target = ew.reliability(1)
@@ -26,7 +37,6 @@ class Target:
 
     name: str
     kind: str
-    """One of "parameter", "reliability", "hazard", "quantile", "acceleration" and "function"."""
     argument: Any
     bounds: tuple[float, float]
 

@@ -71,6 +71,11 @@ def plot_ledger(
     ax : Axes, optional
         Where to draw. A new figure is made if absent.
 
+    Raises
+    ------
+    ValueError
+        If a paper, table or label is unknown. The message lists the choices.
+
     Examples
     --------
     >>> ew.papers.plot_ledger("chaturvedi-pathak", "Table 2").get_ylabel()

@@ -187,6 +187,11 @@ def side_by_side(
     notes : bool
         Whether to list the reasons under the table.
 
+    Raises
+    ------
+    ValueError
+        If a paper, table or label is unknown. The message lists the choices.
+
     Examples
     --------
     >>> ew.papers.side_by_side("chaturvedi-pathak", "Table 2", rows=["t = 0.80"])

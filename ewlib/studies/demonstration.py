@@ -48,7 +48,7 @@ def _law_with(model: Model, hazard: Callable[[Law], Array], wanted: float) -> La
 def weibayes(
     sample: Sample, level: float = 0.9, family: type[Law] = Weibull, **known: float
 ) -> Law:
-    """The shortest-lived distribution that the data allow, when its shape is known.
+    r"""The shortest-lived distribution that the data allow, when its shape is known.
 
     It needs no failures. Each of its quantiles and reliabilities, and its scale, is a lower
     confidence bound at ``level``. The bound is only as good as the shape: try several.
@@ -63,10 +63,22 @@ def weibayes(
     **known
         Every parameter but the scale.
 
+    Raises
+    ------
+    ValueError
+        Unless only the scale is unknown. Also if a failure is known only to an interval, or there
+        are failures and the unknown parameter does not multiply the hazard.
+
+    Warns
+    -----
+    UserWarning
+        If the units differ in their covariates. They are pooled.
+
     Notes
     -----
     The units' cumulative hazards are made to add up to the ``level`` quantile of a gamma
-    distribution of index failures + 1. With no failures, all would survive with chance 1 - level.
+    distribution of index :math:`\text{failures} + 1`. With no failures, all would survive with
+    chance :math:`1 - \text{level}`.
 
     Examples
     --------
@@ -138,9 +150,10 @@ def demonstration_test(
     failures: int = 0,
     **known: float,
 ) -> Demonstration:
-    """The size or the length of a test that demonstrates a reliability at a given life.
+    r"""The size or the length of a test that demonstrates a reliability at a given life.
 
-    A product that only just meets the requirement passes with chance at most 1 - level.
+    A product that only just meets the requirement passes with chance at most
+    :math:`1 - \text{level}`.
 
     Parameters
     ----------
@@ -154,6 +167,12 @@ def demonstration_test(
         The most that may fail in a test that passes.
     **known
         Every parameter but the scale.
+
+    Raises
+    ------
+    ValueError
+        Unless only the scale is unknown. Also if every unit may fail, or the test is so short that
+        it would need over :math:`10^8` units.
 
     Examples
     --------

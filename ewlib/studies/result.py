@@ -29,6 +29,8 @@ def _dominated(table: "pd.DataFrame") -> "pd.Series":
 class Study(Displayed):
     """The result of `simulate`.
 
+    Do not call the class: `simulate` and `load` supply ``settings`` and ``blocks``.
+
     Attributes
     ----------
     settings : dict
@@ -105,7 +107,7 @@ class Study(Displayed):
 
     @property
     def reasons(self) -> "pd.DataFrame":
-        """Why estimates are missing: design, estimator, target, reason and replicates."""
+        """Why estimates are missing, as a count of replicates by design, estimator and target."""
         import pandas as pd
 
         rows = [(*key, times) for key, times in self._notes(False).items()]
@@ -129,6 +131,18 @@ class Study(Displayed):
 
         The column z is their difference in standard errors of that difference. It is near standard
         normal if the two runs differ only in their seeds and no replicate dominates.
+
+        Parameters
+        ----------
+        table : DataFrame
+            The other run's `Study.table`.
+        columns : str or list of str
+            Which to compare, among those that have a standard error.
+
+        Raises
+        ------
+        ValueError
+            If the two tables have no design, estimator and target in common.
         """
         import pandas as pd
 

@@ -75,6 +75,18 @@ def simulate(
         Whether to show a progress bar. By default one appears after two seconds, in a terminal or
         a notebook.
 
+    Raises
+    ------
+    ValueError
+        If the checkpoint is unusable or holds other settings, or a target's true value is not
+        finite. Also if an estimator returns none of the forms above, or uses a random generator
+        from outside itself.
+
+    Warns
+    -----
+    UserWarning
+        If an estimator gives no estimate on any sample.
+
     Examples
     --------
     >>> law = ew.ExpWeibull(power=1, shape=1, scale=2)
@@ -131,6 +143,11 @@ def simulate(
 
 def load(checkpoint: str | os.PathLike[str]) -> Study:
     """The study in a checkpoint, as far as it has run. Nothing in the file is executed.
+
+    Raises
+    ------
+    ValueError
+        If the file is missing, is not a checkpoint, or holds no finished replicates.
 
     Examples
     --------

@@ -51,7 +51,12 @@ def _exponents(kernel: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] 
 
 
 def posterior(prior: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The index A and rate B of the gamma posterior, read off prior x likelihood.
+    """The index A and rate B of the gamma posterior, read off the prior times the likelihood.
+
+    Raises
+    ------
+    ValueError
+        If the posterior is not gamma.
 
     Examples
     --------
@@ -103,7 +108,17 @@ def _integrate(quantity: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, list[sp
 
 
 def expect(quantity: sp.Expr, index: sp.Expr = A, rate: sp.Expr = B) -> sp.Expr:
-    """The mean of an expression in theta under a gamma law, where it is finite.
+    """The mean of ``quantity``, an expression in theta, under a gamma law, where it is finite.
+
+    Parameters
+    ----------
+    index, rate : SymPy expression
+        Those of the gamma law.
+
+    Raises
+    ------
+    ValueError
+        If no closed form is found.
 
     Examples
     --------
@@ -119,6 +134,18 @@ def expect(quantity: sp.Expr, index: sp.Expr = A, rate: sp.Expr = B) -> sp.Expr:
 
 def estimator(loss: Any, target: sp.Expr = theta, index: sp.Expr = A, rate: sp.Expr = B) -> sp.Expr:
     """A loss's Bayes rule with the gamma posterior's expectations put in.
+
+    Parameters
+    ----------
+    target : SymPy expression
+        A function of theta.
+    index, rate : SymPy expression
+        Those of the gamma law.
+
+    Raises
+    ------
+    ValueError
+        If the rule is not a single formula, or no closed form is found for an expectation.
 
     Examples
     --------
@@ -148,7 +175,7 @@ _IN_DATA = {A: _INDEX, B: _RATE}
 
 
 def sampling_density() -> sp.Expr:
-    """The density of T given theta: each -log G(X) is exponential, so their sum is gamma.
+    r"""The density of T given theta: each :math:`-\log G(X)` is exponential, so T is gamma.
 
     Examples
     --------
@@ -172,6 +199,16 @@ def marginal_density() -> sp.Expr:
 def posterior_risk(target: sp.Expr) -> sp.Expr:
     """The posterior risk of the posterior mean under squared error.
 
+    Parameters
+    ----------
+    target : SymPy expression
+        A function of theta.
+
+    Raises
+    ------
+    ValueError
+        If no closed form is found for a posterior expectation.
+
     Examples
     --------
     >>> from ewlib.symbolic.conjugate import posterior_risk, sp, theta
@@ -194,6 +231,16 @@ def risk(target: sp.Expr) -> sp.Expr:
     """The mean squared error of the posterior mean over repeated samples, given theta.
 
     It is left as an integral over T unless the estimator is a polynomial in T.
+
+    Parameters
+    ----------
+    target : SymPy expression
+        A function of theta.
+
+    Raises
+    ------
+    ValueError
+        If no closed form is found for a posterior expectation.
 
     Examples
     --------
@@ -219,6 +266,16 @@ def bayes_risk(target: sp.Expr) -> sp.Expr:
     """The posterior risk under squared error, averaged over the data that the prior predicts.
 
     It is left as an integral over T unless the target is a power of theta.
+
+    Parameters
+    ----------
+    target : SymPy expression
+        A function of theta.
+
+    Raises
+    ------
+    ValueError
+        If no closed form is found for a posterior expectation.
 
     Examples
     --------

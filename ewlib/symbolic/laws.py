@@ -25,14 +25,16 @@ log_factor = Symbol("log_factor", real=True)
 
 @dataclass(frozen=True, eq=False)
 class LawFormulas:
-    """A law's formulas, in ``log_x`` and in its ``coordinates``.
+    r"""A law's formulas, in ``log_x`` and in its ``coordinates``.
 
-    ``loginterval`` is the log-probability between ``log_x`` and ``log_right``. ``log_quantile`` is
-    log x where log(-log F) equals ``level``, if that has a closed form. ``stored`` gives the
+    ``logcdf``, ``logsf``, ``logpdf`` and ``loghazard`` are as in `ew.Law`. ``loginterval`` is the
+    log-probability between ``log_x`` and ``log_right``. ``log_quantile`` is :math:`\log x` where
+    :math:`\log(-\log F)` equals ``level``, if that has a closed form. ``stored`` gives the
     coordinates that the law's class keeps, and ``parameters`` each parameter's unconstrained
     coordinate: its logarithm, if it is positive. ``rescaled`` gives the coordinates after every
-    lifetime is multiplied by exp(``log_factor``), if the family holds that law. A ``piecewise``
-    law has a kink or an end, and ``log_support`` holds those of its two ends that are known.
+    lifetime is multiplied by the exponential of ``log_factor``, if the family holds that law. A
+    ``piecewise`` law has a kink or an end, and ``log_support`` holds those of its two ends that are
+    known.
 
     Examples
     --------
@@ -155,7 +157,12 @@ def _full_law(by_rate: bool, bent: bool) -> LawFormulas:
 
 
 def exp_weibull(by_rate: bool = False) -> LawFormulas:
-    """The exponentiated Weibull law, F = (1 - exp(-e^z))^power with z = shape log(x / scale).
+    r"""The exponentiated Weibull law.
+
+    .. math:: F = \left(1 - \exp(-e^z)\right)^\text{power},
+       \quad z = \text{shape} \log(x / \text{scale})
+
+    With ``by_rate``, the rate stands in for the scale.
 
     Examples
     --------
@@ -166,7 +173,11 @@ def exp_weibull(by_rate: bool = False) -> LawFormulas:
 
 
 def extended_exp_weibull(by_rate: bool = False) -> LawFormulas:
-    """The extended law, F = (1 - (1 - tail e^z)^(1 / tail))^power.
+    r"""The extended law, with :math:`z` as in `exp_weibull`.
+
+    .. math:: F = \left(1 - (1 - \text{tail}\,e^z)^{1 / \text{tail}}\right)^\text{power}
+
+    With ``by_rate``, the rate stands in for the scale.
 
     Examples
     --------
@@ -212,7 +223,7 @@ def along_ridge() -> LawFormulas:
 
 @cache
 def power_law() -> LawFormulas:
-    """The power law, F = (x / end)^exponent up to x = end.
+    r"""The power law, :math:`F = (x / \text{end})^\text{exponent}` up to its end.
 
     Examples
     --------
@@ -243,7 +254,7 @@ def power_law() -> LawFormulas:
 
 @cache
 def frechet() -> LawFormulas:
-    """The Fréchet law, F = exp(-(x / scale)^-exponent).
+    r"""The Fréchet law, :math:`F = \exp(-(x / \text{scale})^{-\text{exponent}})`.
 
     Examples
     --------

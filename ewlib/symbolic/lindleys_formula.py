@@ -16,7 +16,9 @@ MOST_PARAMETERS = 12
 
 
 def lindley_symbol(letter: str, *indices: int) -> Symbol:
-    """A symbol of `lindley`'s formula. The order of its indices does not matter.
+    """The symbol of `lindley`'s formula with this ``letter``.
+
+    The order of its ``indices`` does not matter.
 
     Examples
     --------
@@ -28,11 +30,16 @@ def lindley_symbol(letter: str, *indices: int) -> Symbol:
 
 
 def lindley(size: int) -> Expr:
-    """The posterior mean of u, with an error of order 1/n², for ``size`` parameters.
+    """The posterior mean of u, with an error of order :math:`1/n^2`, for ``size`` parameters.
 
     Everything is taken at the maximum of the likelihood. Indices on ``u`` and on ``L``, the
     log-likelihood, are derivatives; ``rho`` is the gradient of the log-prior, and ``sigma`` the
     inverse of the observed information.
+
+    Raises
+    ------
+    ValueError
+        For more than 12 parameters.
 
     Examples
     --------

@@ -77,7 +77,7 @@ def cure(law: LawFormulas) -> LawFormulas:
 
 
 def exp_weibull_mixture(by_rate: tuple[bool, bool] = (False, False)) -> LawFormulas:
-    """The mixture of two exponentiated Weibull laws, F = p F_1 + (1 - p) F_2.
+    """The mixture of two exponentiated Weibull laws, :math:`F = p F_1 + (1 - p) F_2`.
 
     ``by_rate`` says, for each component, whether its rate stands in for its scale.
 

@@ -44,7 +44,7 @@ class _Exponentiated(Law):
 
     @property
     def rate(self) -> Numbers:
-        """scale ** -shape."""
+        r"""The rate, :math:`\text{scale}^{-\text{shape}}`."""
         return self.parameter("rate")
 
     @property
@@ -80,9 +80,11 @@ class ExpWeibull(_Exponentiated):
         The power to which the Weibull CDF is raised. A whole power is the longest of that many
         Weibull lifetimes, and 1 gives the Weibull law.
     shape
-        The Weibull shape. It governs the hazard late in life, and power x shape governs it early.
+        The Weibull shape. It governs the hazard late in life, and
+        :math:`\text{power} \times \text{shape}` governs it early.
     scale, rate
-        Give one: the scale, in the unit of the lifetimes, or rate = scale^-shape.
+        Give one: the scale, in the unit of the lifetimes, or
+        :math:`\text{rate} = \text{scale}^{-\text{shape}}`.
 
     Examples
     --------
@@ -137,8 +139,9 @@ class ExtendedExpWeibull(_Exponentiated):
         As for `ExpWeibull`.
     tail
         Rao and Pandey's c. Zero gives `ExpWeibull`. A positive tail ends the support at
-        scale x tail^(-1 / shape). A negative one makes the survival fall like a power of x, so
-        that moments of order shape / -tail and above are infinite.
+        :math:`\text{scale} \cdot \text{tail}^{-1 / \text{shape}}`. A negative one makes the
+        survival fall like a power of x, so that moments of order
+        :math:`-\text{shape} / \text{tail}` and above are infinite.
 
     Examples
     --------
@@ -175,11 +178,11 @@ class ExtendedExpWeibull(_Exponentiated):
 
     @property
     def end(self) -> Numbers:
-        """Where the support ends: infinity unless the tail is positive."""
+        """Where the support ends, which is infinity unless the tail is positive."""
         return self.ppf(1.0)
 
     def loghazard(self, x: ArrayLike) -> Numbers:
-        """The logarithm of the hazard, which is infinite from the end of the support on."""
+        """The logarithm of the hazard at time x, infinite from the end of the support on."""
         ended = (self.tail > 0) & (checks.floats(x, "x") >= self.end)
         return plain(np.where(ended, np.inf, super().loghazard(x)))
 

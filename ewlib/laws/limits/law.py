@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class PowerLaw(Law):
     r"""The power law, :math:`F(x) = (x / \text{end})^\text{exponent}` up to its end.
 
-    It is the limit of `ExpWeibull` as the power falls to zero with power x shape = exponent.
+    It is the limit of `ExpWeibull` as the power falls to zero with
+    :math:`\text{power} \times \text{shape} = \text{exponent}`.
 
     Examples
     --------
@@ -51,7 +52,7 @@ class PowerLaw(Law):
         return self.parameter("end")
 
     def logpdf(self, x: ArrayLike) -> Numbers:
-        """The log-density."""
+        """The log-density at time x."""
         # The end is often a data point, and must not lose it to a rounding of its logarithm.
         times = checks.floats(x, "x")
         return super().logpdf(np.where(times == self.end, times * (1 - 1e-14), times))
@@ -108,7 +109,7 @@ class Frechet(Law):
 
     @property
     def scale(self) -> Numbers:
-        """The time by which a share 1/e has failed."""
+        """The time by which a share :math:`1/e` has failed."""
         return self.parameter("scale")
 
     def _logpdf_at_zero(self) -> Numbers:

@@ -26,7 +26,7 @@ class MixedLaw(TwoMixed, MadeLaw):
 
 
 def mixed(first: type[Law], second: type[Law]) -> type[MixedLaw]:
-    """The family of mixtures of two families, to fit or to find the posterior of.
+    """The family of mixtures of two families, ``first`` and ``second``.
 
     Its parameters are ``weight``, the share of the first, and each family's own with the suffix
     ``_1`` or ``_2``. Where the two families are the same, a fit may label either component first.

@@ -166,7 +166,7 @@ class Mixture(_Mixed, Composite):
         return {"components": self.components, "weights": self.weights}
 
     def take(self, index: Index) -> Self:
-        """Some of the laws of a batch."""
+        """The laws of a batch that a NumPy ``index`` picks."""
         return type(self)(self._taken(index), self._weights)
 
     def __repr__(self) -> str:

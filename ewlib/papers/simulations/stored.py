@@ -37,6 +37,11 @@ def study_arguments(name: str) -> dict[str, Any]:
         Tables 3-4 of ElShahat and Mahmoud with that paper's generator; and the same with samples
         from the mixture itself.
 
+    Returns
+    -------
+    dict
+        Keyword arguments.
+
     Examples
     --------
     >>> arguments = ew.papers.study_arguments("moradi")

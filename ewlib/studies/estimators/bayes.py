@@ -42,6 +42,13 @@ class Bayes(Estimator):
     sweeps : int
         The length of a ``"gibbs"`` chain. The first fifth is burn-in.
 
+    Raises
+    ------
+    ValueError
+        If ``"lindley"`` or ``"gibbs"`` has the default prior or `ew.priors.Ranges`, which depend on
+        the data. Also for ``"gibbs"`` with an improper prior, and ``"lindley"`` with a loss of your
+        own.
+
     Examples
     --------
     >>> law = ew.ExpWeibull(power=2, shape=1, scale=1)

@@ -42,6 +42,12 @@ class StochasticEM(Estimator):
         The paper's interval: plus or minus z standard errors, from the information of an
         uncensored sample. It is too short under censoring, and is here to show by how much.
 
+    Raises
+    ------
+    ValueError
+        If some of the family's units never fail, or ``refit`` is False and the paper's step does
+        not apply to the family.
+
     Examples
     --------
     >>> law = ew.ExpWeibull(power=2, shape=1, scale=1)
