@@ -65,17 +65,25 @@ class Grid:
 
 def rank_chances(removals: Array) -> tuple[Array, Array]:
     """For schemes along the first axis: the chance that each rank is seen, and is seen last."""
-    at_risk = np.cumsum((removals + 1.0)[:, ::-1], axis=1)[:, ::-1]
-    n = int(at_risk[0, 0])
-    waiting = np.zeros(at_risk.shape)  # the chance that the test is waiting for its i-th failure
-    waiting[:, 0] = 1
-    seen, last = np.empty((2, len(removals), n))
-    for rank in range(n):
-        step = waiting * np.minimum(at_risk / (n - rank), 1)
-        waiting -= step
-        waiting[:, 1:] += step[:, :-1]
-        seen[:, rank], last[:, rank] = step.sum(axis=1), step[:, -1]
-    return seen, last
+    # Schemes go along the last axis, so that a run of failures is one block of memory.
+    at_risk = np.ascontiguousarray(np.cumsum((removals.T + 1.0)[::-1], axis=0)[::-1])
+    m, n = len(at_risk), int(at_risk[0, 0])
+    # The chance that the test is waiting for its i-th failure; in the last row, that it is over.
+    waiting, steps = np.zeros((m + 1, len(removals))), np.empty(at_risk.shape)
+    waiting[0] = 1
+    seen, last = np.zeros((2, n, len(removals)))
+    # Failure i has a rank of at least i, and at most the number of units that are gone by then.
+    firsts = np.searchsorted(n - at_risk.min(axis=1), np.arange(n))
+    for rank, first in enumerate(firsts.tolist()):
+        end = min(rank + 1, m)
+        step = np.divide(at_risk[first:end], n - rank, out=steps[first:end])
+        step *= waiting[first:end]
+        waiting[first:end] -= step
+        waiting[first + 1 : end + 1] += step
+        step.sum(axis=0, out=seen[rank])
+        if first < end == m:
+            last[rank] = step[-1]
+    return seen.T, last.T
 
 
 def failure_density(design: designs.Design, law: Law) -> tuple[Grid, Array]:
@@ -103,13 +111,18 @@ def mean_last_failure(design: Ordered, law: Law) -> float:
     failures = getattr(design, "failures", design.n)
     progressive = isinstance(design, designs.Progressive)
     at_risk = design.at_risk[-1] if progressive else design.n - failures + 1
-    if law.moment_orders()[1] * at_risk <= 1:
-        return np.inf
     grid = Grid.over(law, design.n)
     if isinstance(design, designs.Progressive):
         density = grid.mixture(rank_chances(np.array([design.removals]))[1][0])
     else:
         density = grid.ranks(design.n, np.array([failures - 1]))[:, 0]
+    return mean_failure(grid, law, density, at_risk)
+
+
+def mean_failure(grid: Grid, law: Law, density: Array, at_risk: int) -> float:
+    """The mean time of a failure among ``at_risk`` units, given its relative density."""
+    if law.moment_orders()[1] * at_risk <= 1:
+        return np.inf
     with np.errstate(divide="ignore"):
         terms = np.exp(np.log(grid.weight * density) + grid.log_x)
     # A tail heavy enough to outlast the grid goes on as the law's own does.

@@ -140,7 +140,7 @@ def best_removals(
     grid = expect.Grid.over(law, n)
     ranks = grid.ranks(n, np.arange(n)).T
     information = np.tensordot(ranks, unknowns.per_node(grid, grid.weight > 0), 1)
-    times = np.array([expected_duration(designs.TypeII(n, r + 1), law) for r in range(n)])
+    times = np.array([expect.mean_failure(grid, law, ranks[r], n - r) for r in range(n)])
     gradient = None if target is None else unknowns.gradient(target)
 
     def cost(schemes: Array) -> Array:
@@ -177,10 +177,12 @@ def _local_optima(n: int, m: int, cost: Callable[[Array], Array]) -> Array:
     unit = np.eye(m, dtype=int)
     early = np.unique(np.linspace(0, n - m, 40).astype(int))[:, None, None]
     starts = np.unique((early * unit + (n - m - early) * unit[-1]).reshape(-1, m), axis=0)
-    found = []
+    found, visited = [], set()
     for scheme in with_progress(starts[np.argsort(cost(starts))[:4]], "descents"):
         best = cost(scheme[None])[0]
-        while True:
+        # A descent that meets an earlier one would only follow it.
+        while scheme.tobytes() not in visited:
+            visited.add(scheme.tobytes())
             amounts = [(i, a) for i in np.flatnonzero(scheme) for a in {1, 2, 4, 16, scheme[i]}]
             moves = np.vstack([scheme + a * (unit - unit[i]) for i, a in amounts if a <= scheme[i]])
             costs = cost(moves)

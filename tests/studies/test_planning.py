@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import pytest
 from ewlib import designs
 from ewlib.laws import ExpWeibull, quantile
 from ewlib.studies import planning
+from ewlib.studies._expectations import rank_chances
 from ewlib.studies.planning import best_inspections, best_removals, compare_designs
 
 LAW = ExpWeibull(power=1.5, shape=2, scale=100)
@@ -54,3 +55,16 @@ def test_edge_cases_and_impossible_requests():
         best_inspections(8, 2, LAW)
     with pytest.raises(ValueError, match="target is fixed"):
         best_removals(8, 4, LAW, target="power", fixed="power")
+
+
+def test_the_chances_of_ranks_match_a_count_over_every_order_of_the_lifetimes():
+    schemes = np.array([r for r in product(range(4), repeat=3) if sum(r) == 3])
+    seen, last = np.zeros((2, len(schemes), 6))
+    for (row, removals), order in product(enumerate(schemes), permutations(range(6))):
+        running = list(order)
+        for removed in removals:
+            running.remove(rank := min(running))
+            del running[:removed]
+            seen[row, rank] += 1 / 720
+        last[row, rank] += 1 / 720
+    assert np.array(rank_chances(schemes)) == pytest.approx(np.array([seen, last]))
