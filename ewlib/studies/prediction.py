@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +29,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CELLS_AT_ONCE = 1_000_000
+#: Each fit's last bootstrap: the seed, the refits, and the state that they left the generator in.
+_last_bootstrap: WeakKeyDictionary[Fit, tuple[int, list[tuple[Law, Array]], Any]] = (
+    WeakKeyDictionary()
+)
 
 
 def _require_result(result: object) -> None:
@@ -135,6 +140,8 @@ def predict_failures(
     method : {"bootstrap", "plug-in"}, optional
         For a fit. The default averages over 999 refits, to allow for the error in the estimate.
         "plug-in" takes the fitted law as true, so its interval is too short.
+    rng : int or Generator, optional
+        Calls that repeat a whole-number seed share their refits, so further horizons are quick.
 
     Examples
     --------
@@ -170,7 +177,16 @@ def predict_failures(
     generator = checks.generator(rng)
     size = int(np.clip(10 * _CELLS_AT_ONCE // ages.size, 999, 19_980))
     means, draws = [], []
-    for law, coefficients, repeats in _plausible_laws(result, model, method, size, generator):
+    # An average unit's laws with a column of parameters, each with a row of coefficients; and how
+    # many futures to simulate under each.
+    laws: Iterable[tuple[Law, Array, int]]
+    if isinstance(result, Posterior):
+        laws = _posterior_laws(result, model, size, generator)
+    elif method == "plug-in":
+        laws = [(*average_unit(result), size)]
+    else:
+        laws = [(*group, size // 999) for group in _bootstrap_laws(result, rng, generator)]
+    for law, coefficients, repeats in laws:
         factor = np.exp(coefficients @ traits[:, 1:].T)
         chance = np.atleast_2d(_failure_chance(law, ages / factor, until / factor))
         for part in np.array_split(np.arange(repeats), min(repeats, 1 + size * ages.size // 10**6)):
@@ -195,29 +211,29 @@ def _failure_chance(law: Law, ages: Array, until: Array) -> Array:
     return np.where(np.isnan(change), until > ages, -np.expm1(np.minimum(change, 0)))
 
 
-def _plausible_laws(
-    result: Fit | Posterior,
-    model: Model | None,
-    method: str | None,
-    size: int,
-    rng: np.random.Generator,
+def _posterior_laws(
+    posterior: Posterior, model: Model | None, size: int, rng: np.random.Generator
 ) -> Iterator[tuple[Law, Array, int]]:
-    """An average unit's laws with a column of parameters, each with a row of coefficients; and how
-    many futures to simulate under each. ``model`` is the result's, if it has a formula.
-    """
-    if isinstance(result, Posterior):
-        params = result.draw(size, rng=rng)
-        for part in np.array_split(np.arange(size), 20):
-            some = {name: values[part, None] for name, values in params.items()}
-            if model is None:
-                yield result.law(some), np.empty(0), 1
-            else:
-                chart = Model(model.family, model.fixed, some, model.predictor)
-                theta = chart.to_theta(some)
-                slopes = np.broadcast_arrays(*chart.coefficients(theta), theta[..., 0])[:-1]
-                yield chart.law(theta), np.concatenate(slopes, axis=1), 1
-    elif method == "plug-in":
-        yield *average_unit(result), size
-    else:
-        for group in refits(result, 999, rng):
-            yield group.law, group.coefficients, size // 999
+    """``model`` is the posterior's, if it has a formula."""
+    params = posterior.draw(size, rng=rng)
+    for part in np.array_split(np.arange(size), 20):
+        some = {name: values[part, None] for name, values in params.items()}
+        if model is None:
+            yield posterior.law(some), np.empty(0), 1
+        else:
+            chart = Model(model.family, model.fixed, some, model.predictor)
+            theta = chart.to_theta(some)
+            slopes = np.broadcast_arrays(*chart.coefficients(theta), theta[..., 0])[:-1]
+            yield chart.law(theta), np.concatenate(slopes, axis=1), 1
+
+
+def _bootstrap_laws(fit: Fit, seed: Seed, rng: np.random.Generator) -> list[tuple[Law, Array]]:
+    """The refits, with ``rng`` left as if they had just been made, whether or not they were."""
+    kept = _last_bootstrap.get(fit)
+    if kept and isinstance(seed, int) and seed == kept[0]:
+        rng.bit_generator.state = kept[2]
+        return kept[1]
+    groups = [(group.law, group.coefficients) for group in refits(fit, 999, rng)]
+    if isinstance(seed, int):
+        _last_bootstrap[fit] = seed, groups, rng.bit_generator.state
+    return groups

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import ewlib as ew
+from ewlib.studies import prediction
 
 SAMPLE = ew.Sample.right_censored([1, 2, 4, 3, 5], [1, 1, 1, 0, 0], [1, 1, 1, 4, 6])
 FIXED = {"power": 1, "shape": 1}
@@ -72,3 +73,15 @@ def test_a_forecast_counts_the_resamples_that_it_lost():
     fit = ew.fit(ew.Sample.type1([3, 5], n=40, end=10), fixed={"power": 1, "shape": 1})
     lost = int(repr(ew.predict_failures(fit, by=20, rng=1)).split(" of 999")[0].split()[-1])
     assert lost == pytest.approx(999 * fit.law.sf(10) ** 40, rel=0.25)
+
+
+def test_horizons_with_one_seed_share_their_refits_and_lose_nothing_by_it(monkeypatch):
+    fit, runs, refits = ew.fit(SAMPLE, fixed=FIXED), [], prediction.refits
+    monkeypatch.setattr(prediction, "refits", lambda *given: runs.append(1) or refits(*given))
+    ew.predict_failures(fit, within=1, rng=1)
+    shared = ew.predict_failures(fit, within=5, rng=1)
+    assert len(runs) == 1
+    afresh = ew.predict_failures(fit, within=5, rng=np.random.default_rng(1))
+    assert shared.draws.tolist() == afresh.draws.tolist()
+    assert ew.predict_failures(fit, within=5, rng=2).mean != shared.mean
+    assert len(runs) == 3
