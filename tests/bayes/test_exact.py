@@ -255,7 +255,7 @@ def test_bad_input(call, message):
 
 def test_display():
     assert "Gamma(56, rate=25.0915)" in repr(exact())
-    assert "2.23183" in exact()._repr_html_()
+    assert ">2.232<" in exact()._repr_html_()
 
 
 @pytest.mark.parametrize("t", [1e-5, 26])

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import ewlib as ew
+from ewlib._core.summary import Summary
 
 
 def cells(frame, formats=None):
@@ -69,3 +70,12 @@ def test_awkward_frames_keep_their_shape():
     assert html.count('<td style="text-align:left">') == 2
     assert "nan" not in html.lower()
     assert cells(pd.DataFrame()) == cells(frame.iloc[:0]) == []
+
+
+def test_a_results_own_table_aligns_its_decimal_points():
+    rows = [("a<b", 0.0123456), ("k", 2.5), ("loglik", -1690.0611), ("scale", 26296.8), ("n", 7.0)]
+    html = Summary("Title", columns=("name", "value"), rows=rows).html()
+    shown = re.findall("<td>([^<]*)</td></tr>", html)
+    assert [text.strip() for text in shown] == ["0.01235", "2.500", "-1690.06", "26297", "7"]
+    assert {len(re.split("[.\u2008]", text)[1]) for text in shown} == {5}
+    assert "a&lt;b" in html
