@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ewlib._core import checks
+from ewlib._core.columns import warn_caller
 from ewlib._core.sides import sided
 from ewlib._core.summary import Displayed, Summary, counted
 from ewlib._core.types import Array, Numbers, Seed, plain
@@ -487,6 +488,11 @@ class Fit(Displayed):
         ValueError
             If the parameter was fixed. Also if the fit is a spike and the target is no parameter.
 
+        Warns
+        -----
+        UserWarning
+            Where the search finds only spikes. The profile is NaN there.
+
         Examples
         --------
         >>> fit = ew.fit(ew.datasets.carbon_fibres())
@@ -498,6 +504,12 @@ class Fit(Displayed):
             if wanted.name in self._model.fixed:
                 raise ValueError(f"{wanted.name} was fixed in this fit, so it has no profile")
             heights = np.array([self._profiler.height(wanted.name, v) for v in held.flat])
+            if (lost := held.ravel()[np.isnan(heights)]).size:
+                warn_caller(
+                    f"With {wanted.name} held at {lost[0]:g} the search found only spikes, or "
+                    "components out of order, so the profile is NaN there. Fix the shapes, or use "
+                    "a prior."
+                )
         elif not self.free:
             raise ValueError("every parameter was fixed in this fit, so nothing has a profile")
         elif not np.all((held > wanted.bounds[0]) & (held < wanted.bounds[1])):

@@ -113,6 +113,11 @@ def test_several_free_parameters():
 
 
 def test_refusals():
+    ovens = ew.posterior(
+        ew.datasets.motor_insulation(), ew.Exponential, formula="arrhenius(celsius)"
+    )
+    with pytest.raises(ValueError, match="takes no covariates"):
+        ew.stress_strength(ovens, Y)
     with pytest.raises(ValueError, match="not a distribution"):
         ew.stress_strength(fitted(STRENGTH, P.Quasi(1), "lindley"), Y)
     with pytest.raises(ValueError, match=r"ew\.posterior"):

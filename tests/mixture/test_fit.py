@@ -234,3 +234,10 @@ def test_the_profile_of_a_reliability_meets_the_cut_at_the_intervals_ends():
     fit, target = ew.fit(SAMPLE, FAMILY, WEIBULLS), ew.reliability(3)
     drop = fit.loglik - fit.profile(target, fit.interval(target))
     assert drop == pytest.approx([stats.chi2.ppf(0.95, 1) / 2] * 2, abs=1e-3)
+
+
+def test_a_profile_that_finds_only_spikes_says_so():
+    with pytest.warns(ew.SpikeWarning):
+        fit = ew.fit(ew.Sample.complete([1] * 6 + [2, 3, 4, 5, 6.5, 8]), FAMILY, WEIBULLS)
+    with pytest.warns(UserWarning, match="weight held at 0.5"):
+        assert np.isnan(fit.profile("weight", [0.5])).all()

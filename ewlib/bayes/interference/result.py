@@ -47,6 +47,11 @@ class StressStrength(Displayed):
                 raise ValueError(
                     f"{name} must come from ew.posterior, not be a {type(given).__name__}."
                 )
+            if given.formula:
+                raise ValueError(
+                    f"The {name} depends on {given.formula!r}, and stress_strength takes no "
+                    "covariates. Give a posterior with no formula, for the units in question."
+                )
             if not given.has_distribution:
                 given.nodes()  # refuses, and names the engines to use
         self.strength, self.stress = strength, stress
@@ -179,7 +184,7 @@ def stress_strength(strength: Posterior, stress: Posterior) -> StressStrength:
     Raises
     ------
     ValueError
-        If either is from Lindley's approximation.
+        If either has a formula, or is from Lindley's approximation.
 
     Examples
     --------
