@@ -9,7 +9,6 @@ import numpy as np
 
 from ewlib._core.types import Array
 from ewlib.bayes.numerical.space import log_prior
-from ewlib.bayes.priors.weak import NormalInCoordinates
 from ewlib.bayes.problem import Problem
 from ewlib.model.model import Model
 from ewlib.model.rows import Rows
@@ -55,8 +54,8 @@ def _culprit(problem: Problem, centre: Array, best: Array) -> str:
     """The quantity whose prior most objects to the value that the data support."""
     prior, model = problem.prior, problem.model
     for joint in prior.joints:
-        if isinstance(joint, NormalInCoordinates) and joint.names == model.free:
-            return joint.least_expected(best)
+        if joint.names == model.free and (name := joint._least_expected(best)):
+            return name
     swapped = np.where(np.eye(len(centre), dtype=bool), best, centre)
     return model.free[np.nan_to_num(log_prior(prior, model, swapped)).argmin()]
 

@@ -49,6 +49,9 @@ class Loss:
     array([1., 9.])
     """
 
+    #: Whether the rule's one root is known to be a minimum. If not, it is checked row by row.
+    _root_is_minimum = False
+
     def __init__(
         self,
         expression: "Expression | Callable[..., object]",
@@ -178,8 +181,7 @@ class Loss:
             needed and moment.kind == "power"
             for moment, needed in zip(self._moments, derived.needed, strict=True)
         )
-        # Only a named loss is known to have its one root as a minimum; any other is checked by row.
-        if type(self).__module__.endswith(".named") and not signed:
+        if self._root_is_minimum and not signed:
             wanted = zip(self._moments, derived.needed, strict=True)
             logs = [log_mean(moment, points, mass) if needed else 0.0 for moment, needed in wanted]
             return derived.rule_of_logs(*self._values, *logs)

@@ -9,6 +9,10 @@ from ewlib.bayes.losses.base import Loss
 class _Named(Loss):
     """A loss that looks its expression up only when asked, so that making one loads no SymPy."""
 
+    @property
+    def _root_is_minimum(self) -> bool:  # type: ignore[override]
+        return type(self).expression is _Named.expression  # A subclass may state its own.
+
     def __init__(self, **constants: float) -> None:
         self.constants = {key: checks.number(value, key) for key, value in constants.items()}
         shown = ", ".join(f"{value:g}" for value in self.constants.values())

@@ -64,6 +64,12 @@ class JointPrior(ABC):
         """Random values of the parameters."""
         raise ValueError(f"{self} is given by its density alone, so it cannot be sampled.")
 
+    def _least_expected(self, theta: Array) -> str | None:
+        """For a prior stated on other quantities than the parameters: the one that is furthest,
+        at a point of the model, from the middle of its range.
+        """
+        return None
+
 
 class NassarEissa(JointPrior):
     """Nassar and Eissa's dependent prior, as ElShahat gives it in (45)-(48).

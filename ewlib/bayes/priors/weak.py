@@ -102,8 +102,7 @@ class NormalInCoordinates(JointPrior):
             terms = (law.logpdf(features[..., i]) for i, law in enumerate(self._laws))
             return np.fmax(sum(terms) + log_slope, -np.inf)
 
-    def least_expected(self, theta: Array) -> str:
-        """The name of the quantity that is furthest, at one point, from the middle of its range."""
+    def _least_expected(self, theta: Array) -> str:
         features, names = self._moved(theta, -1.0), list(self.names)
         if self._quantile is not None:
             features[self._scale] = self._log_quantile(theta)[0]
