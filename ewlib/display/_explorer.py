@@ -22,6 +22,7 @@ STATIC_VARIABLE = "EWLIB_STATIC_EXPLORERS"
 MAX_FRAMES = 300
 MAX_BYTES = 1_500_000
 
+_PIXELS_PER_INCH = 115
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 # The delay keeps a quick redraw from flickering.
 _BUSY_STYLE = (
@@ -74,8 +75,10 @@ class Explorer:
         return self._render(self._start)
 
     def _picture(self, frame: Frame) -> str:
+        width = round(_PIXELS_PER_INCH * self._render.figsize[0])
         return (
-            f'<img src="{frame.data_uri()}" alt="{escape(self._alt)}" style="max-width:100%">'
+            f'<img src="{frame.data_uri()}" alt="{escape(self._alt)}" width="{width}"'
+            ' style="max-width:100%">'
             f'<p class="ew-readout" aria-live="polite">{escape(frame.readout)}</p>'
         )
 

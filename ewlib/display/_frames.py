@@ -95,11 +95,11 @@ class Renderer:
     ) -> None:
         self._draw = draw
         self._panels = panels
-        self._figsize = figsize
+        self.figsize = figsize
         self._backdrops: dict[str, tuple[list[Bbox], list[str]]] = {}
 
     def figure(self, setting: Mapping[str, object]) -> tuple[Figure, str]:
-        figure = Figure(self._figsize, layout="constrained")
+        figure = Figure(self.figsize, layout="constrained")
         returned = self._draw(figure.subplots(1, self._panels), **setting)
         return figure, returned if isinstance(returned, str) else ""
 

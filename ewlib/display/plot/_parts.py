@@ -9,6 +9,7 @@ from matplotlib.typing import ColorType
 
 from ewlib._core.types import Array
 from ewlib.bayes import Posterior
+from ewlib.display._style import NAMED
 from ewlib.laws import Law
 from ewlib.laws.targets import Targets
 from ewlib.likelihood import Fit
@@ -17,7 +18,7 @@ from ewlib.samples import Sample
 from ewlib.studies.predictive import Predictive
 
 Result = Fit | Posterior
-DATA_COLOUR = "0.15"
+DATA_COLOUR, PRIOR_COLOUR = NAMED["data"], NAMED["prior"]
 
 
 def axes(ax: Axes | None) -> Axes:

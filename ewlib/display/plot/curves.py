@@ -139,7 +139,7 @@ def probability(
     reached = 1.0 if isinstance(source, Sample) else parts.law_of(source).sf(curve.start)
     share = 1 - reached * np.where(exact, (curve.before + curve.after) / 2, curve.after)
     at = parts.thinned(int(np.count_nonzero(share < 1)))
-    ax.plot(curve.right[at], share[at], "o", color="0.4", ms=4, mfc="none", label="data")
+    ax.plot(curve.right[at], share[at], "o", color=DATA_COLOUR, ms=4, mfc="none", label="data")
     if not isinstance(source, Sample):
         times = np.geomspace(curve.right[0] / 1.2, curve.end * 1.1, 120)
         fitted = parts.law_of(source).cdf(times)

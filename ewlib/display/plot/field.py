@@ -11,9 +11,10 @@ from ewlib import laws
 from ewlib._core import checks
 from ewlib._core.columns import refuse
 from ewlib._core.types import Array
+from ewlib.display._style import NAMED
 from ewlib.display.plot import _parts as parts
 from ewlib.display.plot import curves
-from ewlib.display.plot._parts import DATA_COLOUR, Result
+from ewlib.display.plot._parts import Result
 from ewlib.laws import Law, Series
 from ewlib.likelihood import Fit
 from ewlib.model.predictor import Covariates
@@ -291,7 +292,7 @@ def _draw_lives(ax: Axes, sample: Sample, stress: Array) -> None:
     for rows, times, marker, colour, label in (
         (exact, right, "x", "C1", "failed"),
         (inspected, right, "v", "C1", "found failed"),
-        (alive & (left > 0), left, "^", DATA_COLOUR, "still working"),
+        (alive & (left > 0), left, "^", NAMED["censored"], "still working"),
     ):
         if rows.any():
             ax.plot(stress[rows], times[rows], marker, color=colour, ms=5, mfc="none", label=label)

@@ -11,6 +11,7 @@ from ewlib._core import checks
 from ewlib._core.types import Array
 from ewlib.bayes import Posterior
 from ewlib.display.plot import _parts as parts
+from ewlib.display.plot._parts import PRIOR_COLOUR
 from ewlib.laws.targets import TargetLike, as_target
 from ewlib.likelihood import Fit
 from ewlib.likelihood.fitting import require_fit
@@ -102,10 +103,10 @@ def prior_posterior(posterior: Posterior, name: str, *, ax: Axes | None = None) 
     if prior is None:
         _joint_prior(ax, posterior, name, edges[::5])
     elif prior.proper:
-        ax.plot(x, prior.pdf(x), "--", color="0.4", label="prior")
+        ax.plot(x, prior.pdf(x), "--", color=PRIOR_COLOUR, label="prior")
     else:
         height = np.exp(prior.logpdf(x) - prior.logpdf(x[density.argmax()])) * density.max() / 5
-        ax.plot(x, height, "--", color="0.4", label="prior (improper; any scale)")
+        ax.plot(x, height, "--", color=PRIOR_COLOUR, label="prior (improper; any scale)")
     ax.set(xlabel=name, ylabel="density", ylim=(0, 1.3 * density.max()))
     ax.legend()
     return ax
@@ -118,7 +119,7 @@ def _joint_prior(ax: Axes, posterior: Posterior, name: str, edges: Array) -> Non
         ax.plot([], [], " ", label="(the joint prior has no known marginal)")
     else:
         height = np.histogram(draws, edges)[0] / draws.size / np.diff(edges)
-        ax.stairs(height, edges, baseline=None, color="0.4", ls="--", lw=1.5, label="prior")
+        ax.stairs(height, edges, baseline=None, color=PRIOR_COLOUR, ls="--", lw=1.5, label="prior")
 
 
 def trace(result: Any, name: str, *, ax: Axes | None = None, chains: int = 4) -> Axes:
