@@ -42,6 +42,15 @@ class Explorer:
     As the last line of a cell it shows live widgets. Where ipywidgets is not installed, and in
     the book, it shows :meth:`html`.
 
+    Parameters
+    ----------
+    render
+        Draws the picture for one setting. :func:`explore` makes it from the drawing function.
+    sliders : list
+        The controls, each with its values and its starting position.
+    alt : str
+        What the figure shows, for a reader who cannot see it.
+
     Examples
     --------
     >>> def draw(ax, slope):
@@ -113,6 +122,12 @@ class Explorer:
 
     def html(self) -> str:
         """Self-contained HTML that answers every setting and needs no kernel.
+
+        Raises
+        ------
+        ValueError
+            If the page would take over 1.5 MB, or if the sliders of :func:`explore` have over 300
+            settings between them.
 
         Examples
         --------
@@ -203,6 +218,12 @@ def explore(
         Width and height in inches.
     **sliders
         Each slider's values. Strings are categories, and get buttons in place of a slider.
+
+    Raises
+    ------
+    ValueError
+        If there is no slider, or ``alt`` is blank. Also if a slider has fewer than two values,
+        is not an argument of ``draw``, or lacks that argument's default among its values.
 
     Examples
     --------

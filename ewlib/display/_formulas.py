@@ -245,6 +245,12 @@ def explore_formulas(
     rng
         The seed of the first draw.
 
+    Raises
+    ------
+    ValueError
+        If a formula has a symbol with no value, or a function that JavaScript lacks. Also if a
+        field of the readout is not in ``values``, or is a number with no format.
+
     Examples
     --------
     >>> x, k = ew.symbolic.x, ew.symbolic.shape

@@ -97,7 +97,20 @@ class Panel:
     ) -> None:
         """Draw the formula y as the symbol x runs across the panel, or join two arrays' points.
 
-        ``fill`` shades the area between the curve and zero.
+        Parameters
+        ----------
+        x, y
+            A symbol with no slider and a formula in it, or two arrays of one length.
+        label : str, optional
+            The entry in the legend.
+        colour : str, optional
+            A name that :func:`colour` or Matplotlib knows. By default, the label's colour, or blue.
+        style : {"-", "--", ":", "-."}
+            Solid, dashed, dotted or dash-dotted.
+        width : float
+            The line's width, in points.
+        fill : bool
+            Whether to shade the area between the curve and zero.
 
         Examples
         --------
@@ -119,6 +132,19 @@ class Panel:
     ) -> None:
         """Mark points with "o", "x" or ">". One whose coordinate is NaN is left out.
 
+        Parameters
+        ----------
+        x, y
+            The coordinates: numbers, arrays or formulas.
+        each : tuple, optional
+            ``(i, first, last)`` repeats the mark for every value of the index i.
+        label : str, optional
+            The entry in the legend.
+        colour : str, optional
+            A name that :func:`colour` or Matplotlib knows. By default, the label's colour, or blue.
+        style : {"o", "x", ">"}
+            The marker.
+
         Examples
         --------
         >>> panel = ew.display.Panel("time", "unit", xlim=(0, 3), ylim=(0, 3))
@@ -139,6 +165,21 @@ class Panel:
     ) -> None:
         """Draw straight lines from ``start`` to ``end``, each a pair (x, y).
 
+        Parameters
+        ----------
+        start, end : tuple
+            The ends, whose coordinates are numbers, arrays or formulas.
+        each : tuple, optional
+            ``(i, first, last)`` repeats the mark for every value of the index i.
+        label : str, optional
+            The entry in the legend.
+        colour : str, optional
+            A name that :func:`colour` or Matplotlib knows. By default, the label's colour, or blue.
+        style : {"-", "--", ":", "-."}
+            Solid, dashed, dotted or dash-dotted.
+        width : float
+            The line's width, in points.
+
         Examples
         --------
         >>> panel = ew.display.Panel("time", "unit", xlim=(0, 3), ylim=(0, 3))
@@ -151,6 +192,17 @@ class Panel:
         self, x: object, *, label: str = "", colour: str | None = None, style: str = "--"
     ) -> None:
         """Draw a vertical line across the panel.
+
+        Parameters
+        ----------
+        x
+            Where it stands: a number or a formula.
+        label : str, optional
+            The entry in the legend.
+        colour : str, optional
+            A name that :func:`colour` or Matplotlib knows. By default, the label's colour, or blue.
+        style : {"-", "--", ":", "-."}
+            Solid, dashed, dotted or dash-dotted.
 
         Examples
         --------

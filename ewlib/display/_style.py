@@ -63,6 +63,16 @@ def colour(name: str) -> str:
 
     The palette's own names, from "blue" to "grey", are known too.
 
+    Parameters
+    ----------
+    name : str
+        The thing or the colour, in upper or lower case.
+
+    Raises
+    ------
+    ValueError
+        If the name is unknown. The message lists the known ones.
+
     Examples
     --------
     >>> ew.display.colour("LINEX") == ew.display.colour("vermilion")

@@ -129,7 +129,13 @@ class Information(Displayed):
 
     @property
     def cov(self) -> Array:
-        """Its inverse: the large-sample covariance of the maximum likelihood estimate."""
+        """The large-sample covariance of the maximum likelihood estimate, `matrix` inverted.
+
+        Raises
+        ------
+        ValueError
+            If the design cannot determine every free parameter, as with too few inspections.
+        """
         if np.isinf(self.sd()):
             raise ValueError(
                 "this design cannot determine every parameter; add inspections or fix a parameter"
@@ -137,10 +143,11 @@ class Information(Displayed):
         return np.linalg.inv(self.matrix)
 
     def sd(self, target: TargetLike | None = None) -> float:
-        """The large-sample standard deviation of a target's estimate; inf if it has none.
+        r"""The large-sample standard deviation of a target's estimate; inf if it has none.
 
-        With no target it is overall: det(covariance of the log-parameters) ** (1 / 2p) for p of
-        them, which is least for a D-optimal design.
+        With no target it is the overall one, :math:`(\det \Sigma)^{1 / (2p)}`, which is least for a
+        D-optimal design. Here :math:`\Sigma` is the covariance of the :math:`p` free parameters'
+        coordinates, which for positive parameters are their logarithms.
         """
         gradient = None if target is None else self._unknowns.gradient(target)
         return float(self._unknowns.spread(self._matrix, gradient))
@@ -167,7 +174,10 @@ def expected_information(
 
     Parameters
     ----------
-    design, law
+    design : Design
+        A planned design, or a sample's ``design``.
+    law : Law
+        The distribution of the lifetimes.
     fixed : names, optional
         Parameters that are known, at the law's values.
     parameters : names, optional
@@ -175,6 +185,12 @@ def expected_information(
     rng : seed, optional
         Only for a ``designs.Inspections``, whose information is simulated. The rest are exact,
         except that inspections of over 5,000 units withdraw from the expected survivors.
+
+    Raises
+    ------
+    ValueError
+        If every parameter is fixed, or ``parameters`` does not list each free one. Also if the
+        information is infinite, as it can be when a free parameter sets the end of the support.
 
     Examples
     --------
@@ -190,6 +206,19 @@ def expected_information(
 
 def expected_duration(design: designs.Design, law: Law) -> float:
     """The expected time until the test ends, as planned or because no unit is left.
+
+    Parameters
+    ----------
+    design : Design
+        A planned design, such as ``ew.designs.TypeII(20, 10)``.
+    law : Law
+        The distribution of the lifetimes.
+
+    Raises
+    ------
+    ValueError
+        If the design was recovered from data, as a `designs.RandomCensoring` is, or if the law
+        has array parameters.
 
     Examples
     --------

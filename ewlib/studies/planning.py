@@ -31,9 +31,20 @@ _MOST_UNITS = 500
 
 @dataclass(frozen=True, repr=False)
 class Plan(Displayed):
-    """The ``design`` that a search chose, its large-sample ``sd`` and its expected ``duration``.
+    """The design that a search chose, with its precision and its expected duration.
 
-    ``exhaustive`` says whether every candidate was tried, or the search was local.
+    Attributes
+    ----------
+    design : Design
+        The removals or the inspection times.
+    criterion : str
+        What was minimised: "overall sd", or the sd of a target.
+    sd : float
+        The criterion's value, a large-sample standard deviation.
+    duration : float
+        The expected time until the test ends.
+    exhaustive : bool
+        Whether every candidate was tried, or the search was local.
 
     Examples
     --------
@@ -71,8 +82,25 @@ def compare_designs(
 ) -> pd.DataFrame:
     """A table of designs: units, expected failures and duration, and large-sample precision.
 
-    The overall sd is that of :meth:`Information.sd`. ``target``, one or a list, adds a column for
-    each. ``fixed`` names the known parameters.
+    The overall sd is that of :meth:`Information.sd`. It is inf for a design that cannot determine
+    every free parameter.
+
+    Parameters
+    ----------
+    candidates : dict or list
+        The designs. A dict's keys name the rows.
+    law : Law
+        The distribution of the lifetimes that the plan assumes.
+    target : optional
+        A quantity of interest, or a list of them. Each adds a column of standard deviations.
+    fixed : str or list of str, optional
+        Parameters that are known, at the law's values.
+
+    Raises
+    ------
+    ValueError
+        If two targets share a name, as two lambdas do, or if `expected_information` or
+        `expected_duration` refuses a design.
 
     Examples
     --------
@@ -117,9 +145,30 @@ def best_removals(
 ) -> Plan:
     """The progressive Type II scheme that estimates a target, or all parameters, most precisely.
 
-    ``max_duration`` bounds the expected duration. Up to 100,000 schemes are all tried. Beyond
-    that, the search moves units between failures, from several starts, until no move helps.
-    ``n`` is at most 500.
+    Up to 100,000 schemes are all tried. Beyond that, the search moves units between failures, from
+    several starts, until no move helps.
+
+    Parameters
+    ----------
+    n : int
+        The number of units on test, at most 500.
+    failures : int
+        The number of failures at which the test ends.
+    law : Law
+        The distribution of the lifetimes that the plan assumes.
+    target : optional
+        The quantity whose large-sample standard deviation is minimised. By default, the overall
+        one of `Information.sd` is minimised.
+    fixed : str or list of str, optional
+        Parameters that are known, at the law's values.
+    max_duration : float, optional
+        A bound on the expected duration.
+
+    Raises
+    ------
+    ValueError
+        If ``n`` is over 500, if even Type II censoring is expected to outlast ``max_duration``,
+        or if the target depends on fixed parameters alone.
 
     Examples
     --------
@@ -206,8 +255,32 @@ def best_inspections(
 ) -> Plan:
     """The inspection times that estimate a target, or all parameters, most precisely.
 
-    No inspection comes after ``max_duration``. ``removals`` or ``shares`` are those of
-    :class:`designs.ProgressiveInterval`. The search is local, from several starts.
+    The search is local, from several starts.
+
+    Parameters
+    ----------
+    n : int
+        The number of units on test.
+    inspections : int
+        The number of inspections.
+    law : Law
+        The distribution of the lifetimes that the plan assumes.
+    target : optional
+        The quantity whose large-sample standard deviation is minimised. By default, the overall
+        one of `Information.sd` is minimised.
+    fixed : str or list of str, optional
+        Parameters that are known, at the law's values.
+    max_duration : float, optional
+        No inspection comes after this time.
+    removals, shares : array_like, optional
+        The number, or else the share, of the survivors to withdraw at each inspection, as in
+        :class:`designs.ProgressiveInterval`.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer inspections than free parameters, if a unit has next to no chance of
+        failing by ``max_duration``, or if the target depends on fixed parameters alone.
 
     Examples
     --------

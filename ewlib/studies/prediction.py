@@ -51,8 +51,30 @@ def b_lives(
     """The ages by which given percentages of units fail, with intervals: B10 is for 10%.
 
     A fit gives its estimates and profile intervals. A posterior gives medians and equal-tailed
-    intervals. With a formula, ``at`` gives the covariates. ``options``,
-    such as ``method=``, go to the result's ``interval``.
+    intervals.
+
+    Parameters
+    ----------
+    result : Fit or Posterior
+    percents : float or array_like
+        The percentages failed, one for each row.
+    level : float
+        The level of the intervals.
+    at : dict, optional
+        With a formula, the covariates.
+    **options
+        Passed to the result's ``interval``, such as ``method=``.
+
+    Raises
+    ------
+    ValueError
+        If a percentage is not strictly between 0 and 100, or if a result with a formula has no
+        ``at``.
+
+    Warns
+    -----
+    UserWarning
+        If a fit's estimate of a B-life is infinite.
 
     Examples
     --------
@@ -85,6 +107,15 @@ def b_lives(
 class Forecast(Displayed):
     """The number of further failures among ``units`` survivors, as simulated ``draws``.
 
+    Attributes
+    ----------
+    units : int
+        The number of survivors that are followed.
+    mean : float
+        The expected number of failures among them.
+    draws : ndarray
+        The simulated numbers of failures, in increasing order.
+
     Examples
     --------
     >>> fit = ew.fit(ew.Sample.type1([3, 5, 9], n=40, end=10), fixed={"power": 1, "shape": 1})
@@ -107,7 +138,7 @@ class Forecast(Displayed):
         return self.cdf(count) - np.searchsorted(self.draws, count) / self.draws.size
 
     def interval(self, level: float = 0.95) -> tuple[int, int]:
-        """An equal-tailed prediction interval, both ends included."""
+        """An equal-tailed prediction interval at the given ``level``, both ends included."""
         tail = (1 - checks.confidence_level(level)) / 2
         low, high = np.quantile(self.draws, [tail, 1 - tail], method="inverted_cdf")
         return int(low), int(high)
@@ -142,6 +173,12 @@ def predict_failures(
         "plug-in" takes the fitted law as true, so its interval is too short.
     rng : int or Generator, optional
         Calls that repeat a whole-number seed share their refits, so further horizons are quick.
+
+    Raises
+    ------
+    ValueError
+        Unless just one of ``by`` and ``within`` is given. Also if there are no survivors, if
+        they lack a formula's covariates, or if a posterior is given a ``method``.
 
     Examples
     --------

@@ -14,6 +14,13 @@ from ewlib.model.predictor import Covariates
 class Predictive(Displayed):
     """The posterior predictive law, from :func:`predictive`.
 
+    Parameters
+    ----------
+    posterior : Posterior
+        The posterior to average over.
+    at : dict, optional
+        With a formula, the new unit's covariates.
+
     Examples
     --------
     >>> prior, fixed = {"rate": ew.priors.Gamma(1, rate=1)}, {"power": 1, "shape": 1}
@@ -35,7 +42,7 @@ class Predictive(Displayed):
         return plain(np.concatenate(values).reshape(times.shape))
 
     def pdf(self, x: ArrayLike) -> Numbers:
-        """The density."""
+        """The density at time x."""
         return self._average("pdf", x)
 
     def cdf(self, x: ArrayLike) -> Numbers:
@@ -70,7 +77,7 @@ class Predictive(Displayed):
         return np.exp(brentq(excess, low, high, xtol=1e-11))
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """An equal-tailed prediction interval for a new unit's lifetime."""
+        """An equal-tailed prediction interval for a new unit's lifetime, at the given ``level``."""
         tail = (1 - checks.confidence_level(level)) / 2
         return self.ppf(tail), self.ppf(1 - tail)
 
@@ -79,7 +86,7 @@ class Predictive(Displayed):
         return self._posterior.estimate(mean_life(), at=self._at)
 
     def rvs(self, size: int, *, rng: Seed = None) -> Array:
-        """Lifetimes of new units, each under its own draw of the parameters."""
+        """Lifetimes of ``size`` new units, each under its own draw of the parameters."""
         generator = checks.generator(rng)
         return self._posterior.law(self._posterior.draw(size, rng=generator), at=self._at).rvs(
             rng=generator

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -35,6 +36,34 @@ def test_public_methods_and_properties_have_docstrings():
         if not inspect.getdoc(item)
     ]
     assert bare == []
+
+
+def _unmentioned(value):
+    lines = docstrings.complete(inspect.getdoc(value).splitlines(), value)
+    words = set(re.findall(r"\w+", "\n".join(lines).partition("\nExamples\n--")[0]))
+    is_error = inspect.isclass(value) and issubclass(value, BaseException)
+    parameters = () if is_error else inspect.signature(value).parameters
+    return [name for name in parameters if name not in {*words, "self"} and name[0] != "_"]
+
+
+def test_an_entry_mentions_each_parameter():
+    values = dict(NAMES)
+    for name in filter(lambda name: inspect.isclass(NAMES[name]), NAMES):
+        values |= {f"{name}.{member}": item for member, item in library.members(NAMES[name])}
+    lacking = {name: _unmentioned(value) for name, value in values.items() if callable(value)}
+    assert {name: parameters for name, parameters in lacking.items() if parameters} == {}
+
+
+def test_no_property_has_a_colon_in_its_first_line():
+    """Napoleon would show what comes before it as the property's type."""
+    misread = [
+        f"{name}.{member}"
+        for name, value in NAMES.items()
+        if inspect.isclass(value)
+        for member, item in library.members(value)
+        if not callable(item) and re.match(r".*: ", inspect.getdoc(item))
+    ]
+    assert misread == []
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Loss functions: the cost of reporting the estimate d when the truth is tau.
+r"""Loss functions: the cost of reporting the estimate :math:`d` when the truth is :math:`\tau`.
 
 Each is stated once, as a SymPy expression, and its Bayes rule is derived from that by minimising
 the expected loss. `Loss` does the same for an expression of your own.

@@ -20,11 +20,11 @@ Expect = Callable[[Moment], Precise]
 
 
 class Loss:
-    """A loss of your own, whose Bayes rule SymPy derives.
+    r"""A loss of your own, whose Bayes rule SymPy derives.
 
-    If the loss is a sum of terms g(d) h(tau), each h being a power of tau, an exponential or a
-    power of log tau, the rule is a formula in their expectations. Any other loss is minimised
-    numerically, which every engine but Lindley's allows.
+    If the loss is a sum of terms :math:`g(d) h(\tau)`, each :math:`h` being a power of
+    :math:`\tau`, an exponential or a power of :math:`\log \tau`, the rule is a formula in their
+    expectations. Any other loss is minimised numerically, which every engine but Lindley's allows.
 
     Parameters
     ----------
@@ -36,6 +36,12 @@ class Loss:
         How the loss is shown.
     **constants : float
         The value of each other symbol in the expression.
+
+    Raises
+    ------
+    ValueError
+        If the loss does not depend on both ``d`` and ``tau``, or if ``constants`` does not name
+        exactly its other symbols.
 
     Examples
     --------
@@ -89,7 +95,13 @@ class Loss:
 
     @property
     def rule(self) -> "Expression":
-        """The d that minimises `expected`; a tuple of candidates if there are several."""
+        """The d that minimises `expected`; a tuple of candidates if there are several.
+
+        Raises
+        ------
+        ValueError
+            If SymPy finds no formula, as for the absolute error.
+        """
         roots = tuple(map(self._derivation.shown, self._derivation.roots))
         if not roots:
             raise ValueError(f"SymPy finds no formula for the rule of {self}; it is minimised.")
@@ -172,7 +184,19 @@ class Loss:
     def minimise(self, values: ArrayLike, weights: ArrayLike | None = None) -> Array:
         """The estimate with the least mean loss over weighted values, along their last axis.
 
-        Leading axes are a batch, such as the replicates of a simulation.
+        Parameters
+        ----------
+        values : array_like
+            Values of the truth, such as posterior draws. Leading axes are a batch, such as the
+            replicates of a simulation.
+        weights : array_like, optional
+            They broadcast against the values, and need not add up to 1. By default they are equal.
+
+        Raises
+        ------
+        ValueError
+            If a value is NaN, or is negative under a loss for positive quantities. Also if a weight
+            is negative, or all are zero.
         """
         points, mass = weighted(values, weights)
         self._require_positive(points)

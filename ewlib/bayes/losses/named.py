@@ -44,7 +44,7 @@ class Linex(_Named):
     Parameters
     ----------
     a : float
-        Not zero, and in units of 1 / tau. If it is positive, overestimates cost more.
+        Not zero, and in units of :math:`1 / \tau`. If it is positive, overestimates cost more.
 
     Examples
     --------

@@ -37,17 +37,25 @@ class JointPrior(ABC):
 
     @abstractmethod
     def logpdf(self, params: Values) -> Array:
-        """The log-density; minus infinity outside the support."""
+        """The log-density at ``params``; minus infinity outside the support."""
 
     def logpdf_log(self, logs: Values, *, natural: Collection[str] = ()) -> Array:
-        """The log-density of the parameters' logarithms; those in `natural` are not logged."""
+        """The log-density of the parameters' logarithms.
+
+        Parameters
+        ----------
+        logs : dict
+            Each parameter's logarithm, by name.
+        natural : collection of str, optional
+            The parameters that are not logged, either in ``logs`` or in the density.
+        """
         logged = [name for name in self.names if name not in natural]
         with np.errstate(over="ignore"):
             params = {**logs, **{name: np.exp(logs[name]) for name in logged}}
         return self.logpdf(params) + sum(logs[name] for name in logged)
 
     def gradient(self, params: Values) -> dict[str, Array]:
-        """The derivative of `logpdf` in each parameter."""
+        """The derivative of `logpdf` in each parameter, at ``params``."""
 
         def slope(name: str) -> Array:
             at = np.asarray(params[name], dtype=float)
@@ -57,11 +65,17 @@ class JointPrior(ABC):
         return {name: slope(name) for name in self.names}
 
     def bounds(self, name: str) -> tuple[float, float]:
-        """The ends of the support in one parameter."""
+        """The ends of the support in the parameter called ``name``."""
         return 0.0, math.inf
 
     def rvs(self, size: int, *, rng: Seed = None) -> dict[str, Array]:
-        """Random values of the parameters."""
+        """Random values of the parameters, ``size`` of each.
+
+        Raises
+        ------
+        ValueError
+            If the prior is given by its density alone, as a `Joint` is.
+        """
         raise ValueError(f"{self} is given by its density alone, so it cannot be sampled.")
 
     def _least_expected(self, theta: Array) -> str | None:
@@ -120,14 +134,14 @@ class NassarEissa(JointPrior):
 
 
 class Joint(JointPrior):
-    """A joint prior of your own, from its log-density up to a constant.
+    r"""A joint prior of your own, from its log-density up to a constant.
 
     Parameters
     ----------
     logpdf : callable
         Its arguments are named after the parameters, and it must accept arrays.
     bounds : dict, optional
-        A (lower, upper) pair for each parameter whose support is not (0, inf).
+        A (lower, upper) pair for each parameter whose support is not :math:`(0, \infty)`.
 
     Examples
     --------

@@ -57,7 +57,7 @@ def _weak(parameter: Parameter, model: Model) -> _Normal:
 
 
 class NormalInCoordinates(JointPrior):
-    """Independent normal laws for the coordinates, with time measured in units of e^centre.
+    r"""Independent normal laws for the coordinates, with time in units of :math:`e^\text{centre}`.
 
     ``stated`` gives some parameters laws of their own. A ``quantile`` takes the place of the scale.
     """
@@ -173,6 +173,12 @@ class Ranges:
     level : float
         The probability that each range holds its quantity.
 
+    Raises
+    ------
+    ValueError
+        If a range is not a pair with the lower end first, if it is for neither a parameter nor
+        a quantile, or if more than one quantile has a range.
+
     Examples
     --------
     >>> prior = ew.priors.Ranges({ew.quantile(0.1): (1000, 10_000), "shape": (1, 3)})
@@ -233,9 +239,10 @@ def bound_prior(given: Ranges | None, model: Model, centre: float) -> JointPrior
 
 
 def _has_compound_rate(model: Model, stated: Collection[str]) -> bool:
-    """Whether the one parameter with a unit is like k in exp(-k x^c), whose unit depends on c.
+    r"""Whether the one parameter with a unit is like :math:`k` in :math:`\exp(-k x^c)`.
 
-    A wide prior on such a rate is far wider on the lives, so the median takes its place.
+    The unit of such a rate depends on :math:`c`. A wide prior on it is far wider on the lives, so
+    the median takes its place.
     """
     sized = [p.name for p in model.parameters if p.has_unit]
     if len(sized) != 1 or sized[0] in stated:

@@ -18,6 +18,13 @@ def survival(source: Sample | Result, *, ax: Axes | None = None, label: str | No
 
     A box marks an interval in which the data do not say where the curve falls.
 
+    Parameters
+    ----------
+    source : Sample, Fit or Posterior
+        Of a fit or a posterior, only the sample is drawn.
+    label : str, optional
+        The curve's label, for a legend. By default, the estimator's name.
+
     Examples
     --------
     >>> ew.plot.survival(ew.datasets.elshahat_inspections()).get_ylabel()
@@ -84,6 +91,8 @@ def fit(
         Where to stop; by default at the last time in the sample.
     at : dict, optional
         With a formula, the covariates. The data drawn are those of the units that have them.
+    label : str, optional
+        The fitted curve's entry in the legend.
 
     Notes
     -----
@@ -128,6 +137,13 @@ def probability(
     A power above 1 bends the line down, and a power below 1 bends it up. An exact failure is
     plotted at the middle of its step, and an interval at its right end.
 
+    Parameters
+    ----------
+    source : Sample, Fit or Posterior
+        A fit or a posterior adds its curve to the data's.
+    label : str, optional
+        The fitted curve's entry in the legend.
+
     Examples
     --------
     >>> ew.plot.probability(ew.fit(ew.datasets.carbon_fibres())).get_xscale()
@@ -165,6 +181,13 @@ def ttt(source: Sample | Result, *, ax: Axes | None = None, label: str | None = 
 
     The curve is concave where the hazard rises and convex where it falls; the diagonal is a
     constant hazard. With censoring, both axes are scaled to the last failure.
+
+    Parameters
+    ----------
+    source : Sample, Fit or Posterior
+        A fit or a posterior adds its curve to the data's.
+    label : str, optional
+        The fitted curve's entry in the legend.
 
     Examples
     --------
@@ -208,7 +231,20 @@ def hazard(
 ) -> Axes:
     """The fitted hazard and its band, over the data's average hazard in a few spans of time.
 
-    The options are those of :func:`fit`. A posterior's curve is the hazard of a new unit.
+    Parameters
+    ----------
+    result : Fit or Posterior
+        A posterior's curve is the hazard of a new unit.
+    level : float or None
+        The band's level; None leaves it out.
+    method : str, optional
+        The kind of interval, with the same default as in :func:`fit`.
+    until : float, optional
+        Where to stop; by default at the last time in the sample.
+    at : dict, optional
+        With a formula, the covariates. The data drawn are those of the units that have them.
+    label : str, optional
+        The fitted curve's entry in the legend.
 
     Examples
     --------

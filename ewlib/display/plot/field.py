@@ -161,9 +161,15 @@ def survival_by(
 def residuals(fit: Fit, by: Names | None = None, *, ax: Axes | None = None) -> Axes:
     """A probability plot of the Cox-Snell residuals, which follow the line if the model is right.
 
-    ``by`` names covariates, in the formula or not, whose groups are plotted apart. A group that
-    lies to the right of the line lives longer than the model says. Under late entry, a residual is
-    the hazard accumulated since entry.
+    Under late entry, a residual is the hazard accumulated since entry.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fitted model to check.
+    by : str or list of str, optional
+        Covariates, in the formula or not, whose groups are plotted apart. A group that lies to
+        the right of the line lives longer than the model says.
 
     Examples
     --------
@@ -219,6 +225,12 @@ def life_stress(
     level, method
         The pointwise band's level, or None for no band, and its kind of interval: by default the
         profile one for a fit and the equal-tailed one for a posterior.
+
+    Raises
+    ------
+    ValueError
+        If the result has no formula, or if ``stress`` is not a covariate that holds numbers.
+        Also if ``at`` names the stress, whose value in service is ``use``.
 
     Examples
     --------

@@ -27,8 +27,16 @@ def profile(
 ) -> Axes:
     """The profile log-likelihood below its maximum, with the cut that gives the interval.
 
-    A curve that never falls to the cut means an open interval. ``values`` sets the points at
-    which the target is held.
+    A curve that never falls to the cut means an open interval.
+
+    Parameters
+    ----------
+    fit : Fit
+        The fit whose likelihood is profiled.
+    level : float
+        The level of the interval, which sets the cut.
+    values : array_like, optional
+        The points at which the target is held.
 
     Examples
     --------
@@ -82,6 +90,13 @@ def prior_posterior(posterior: Posterior, name: str, *, ax: Axes | None = None) 
 
     An improper prior is drawn to an arbitrary scale, and a joint prior as a histogram of draws.
 
+    Parameters
+    ----------
+    posterior : Posterior
+        The result of `ew.posterior`.
+    name : str
+        A free parameter.
+
     Examples
     --------
     >>> prior, fixed = {"power": ew.priors.Gamma(6, rate=5)}, {"shape": 2, "rate": 1}
@@ -124,6 +139,20 @@ def _joint_prior(ax: Axes, posterior: Posterior, name: str, edges: Array) -> Non
 
 def trace(result: Any, name: str, *, ax: Axes | None = None, chains: int = 4) -> Axes:
     """A parameter's path in the first few ``chains`` of an MCMC posterior or a stochastic EM fit.
+
+    Parameters
+    ----------
+    result : Posterior or Fit
+        A posterior by ``method="mcmc"``, or a fit by ``method="sem"``.
+    name : str
+        A free parameter.
+    chains : int
+        The most chains to draw.
+
+    Raises
+    ------
+    ValueError
+        If the result came from another method, or ``name`` is not a free parameter.
 
     Examples
     --------

@@ -38,8 +38,16 @@ def prior_predictive(
     ----------
     prior, family, fixed
         As for `ew.posterior`; or a posterior alone.
+    level : float
+        The prior probability that the band holds at each time.
     at : dict, optional
         The covariates, for a posterior with a formula.
+
+    Raises
+    ------
+    ValueError
+        If the prior is improper, or is given by its density alone. Also if it is None: the
+        default prior is scaled to the data, so give the posterior.
 
     Examples
     --------
