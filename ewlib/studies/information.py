@@ -84,7 +84,10 @@ class Unknowns:
         slope = np.where(used[:, None], self.slopes("loghazard", grid.log_x), 0)
         terms = grid.weight[:, None, None] * slope[:, :, None] * slope[:, None, :]
         size = np.trace(terms, axis1=1, axis2=2)
-        if not (np.isfinite(size).all() and size[-8:].sum() <= 1e-5 * size.sum()):
+        # Next to a finite end the last nodes round to one time, so count back by distinct times.
+        distinct = np.unique(grid.log_x)[-8:]
+        tail = size[grid.log_x >= distinct[0]] if np.isfinite(distinct[-1]) else size[-8:]
+        if not (np.isfinite(size).all() and tail.sum() <= 1e-5 * size.sum()):
             raise ValueError(
                 "the expected information is infinite or cannot be computed, as happens when "
                 "the end of the law's support is unknown; fix the parameters that set it"

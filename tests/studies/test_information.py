@@ -96,3 +96,14 @@ def test_heavy_tails():
 def test_an_unknown_end_of_support_is_refused(law):
     with pytest.raises(ValueError, match="support"):
         expected_information(designs.Complete(5), law)
+
+
+@pytest.mark.parametrize("end", [1e-6, 0.3, 2, 7, 1e9])
+@pytest.mark.parametrize("exponent", [0.5, 2, 30])
+def test_an_unknown_end_is_refused_in_any_unit(exponent, end):
+    law = PowerLaw(exponent=exponent, end=end)
+    for design in (designs.Complete(9), designs.TypeII(9, 8), designs.TypeI(9, 2 * end)):
+        with pytest.raises(ValueError, match="support"):
+            expected_information(design, law)
+    known = expected_information(designs.Complete(9), law, fixed="end")
+    assert known.sd("exponent") == pytest.approx(exponent / 3)
