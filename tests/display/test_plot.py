@@ -102,3 +102,9 @@ def test_any_target_may_be_held_at_given_values(ax):
     fit, target = ew.fit(SAMPLES["progressive"]), ew.quantile(0.1)
     _, y = line(ew.plot.profile(fit, target, values=fit.interval(target), ax=ax), "profile")
     assert y == pytest.approx([-1.9207, -1.9207], abs=1e-3)
+
+
+@pytest.mark.parametrize("plot", [ew.plot.survival, ew.plot.probability, ew.plot.ttt])
+def test_a_sample_alone_takes_the_label(plot):
+    ax = plot(ew.datasets.aarset(), ax=Figure().subplots(), label="devices")
+    assert "devices" in ax.get_legend_handles_labels()[1]

@@ -129,6 +129,10 @@ def _steps(source: Sample | Result) -> StepCurve:
     return curve
 
 
+def _data_label(source: Sample | Result, label: str | None) -> str:
+    return label if label and isinstance(source, Sample) else "data"
+
+
 def probability(
     source: Sample | Result, *, ax: Axes | None = None, label: str | None = None
 ) -> Axes:
@@ -142,7 +146,7 @@ def probability(
     source : Sample, Fit or Posterior
         A fit or a posterior adds its curve to the data's.
     label : str, optional
-        The fitted curve's entry in the legend.
+        The fitted curve's entry in the legend; for a sample alone, the data's.
 
     Examples
     --------
@@ -155,7 +159,15 @@ def probability(
     reached = 1.0 if isinstance(source, Sample) else parts.law_of(source).sf(curve.start)
     share = 1 - reached * np.where(exact, (curve.before + curve.after) / 2, curve.after)
     at = parts.thinned(int(np.count_nonzero(share < 1)))
-    ax.plot(curve.right[at], share[at], "o", color=DATA_COLOUR, ms=4, mfc="none", label="data")
+    ax.plot(
+        curve.right[at],
+        share[at],
+        "o",
+        color=DATA_COLOUR,
+        ms=4,
+        mfc="none",
+        label=_data_label(source, label),
+    )
     if not isinstance(source, Sample):
         times = np.geomspace(curve.right[0] / 1.2, curve.end * 1.1, 120)
         fitted = parts.law_of(source).cdf(times)
@@ -187,7 +199,7 @@ def ttt(source: Sample | Result, *, ax: Axes | None = None, label: str | None = 
     source : Sample, Fit or Posterior
         A fit or a posterior adds its curve to the data's.
     label : str, optional
-        The fitted curve's entry in the legend.
+        The fitted curve's entry in the legend; for a sample alone, the data's.
 
     Examples
     --------
@@ -204,7 +216,14 @@ def ttt(source: Sample | Result, *, ax: Axes | None = None, label: str | None = 
     ax.plot([0, 1], [0, 1], ":", color="0.5", lw=1.2, label="constant hazard")
     x, y = share[at] / share[-1], total[at] / total[-1]
     ax.plot(
-        x, y, "o-" if x.size < 60 else "-", color=DATA_COLOUR, lw=1.2, ms=3, label="data", zorder=3
+        x,
+        y,
+        "o-" if x.size < 60 else "-",
+        color=DATA_COLOUR,
+        lw=1.2,
+        ms=3,
+        label=_data_label(source, label),
+        zorder=3,
     )
     if not isinstance(source, Sample):
         times = curve.start + np.linspace(0, 1, 400) ** 3 * (curve.right[-1] - curve.start)
