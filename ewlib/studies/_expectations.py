@@ -135,10 +135,11 @@ def mean_failure(grid: Grid, law: Law, density: Array, at_risk: int) -> float:
 
 def units_entering(design: designs.ProgressiveInterval, law: Law) -> tuple[Array, Array]:
     """For each interval: the expected number of units at its start, and the chance of any."""
-    n, chances = design.n, design.failure_chances(law)
+    n = design.n
     if not any((design.removals or design.shares or ())[:-1]):
         failed = np.append(0, law.cdf(design.times[:-1]))
         return n * np.append(1, law.sf(design.times[:-1])), 1 - failed**n
+    chances = design.failure_chances(law)
     if n > _MOST_EXACT_UNITS:  # so many units stay close to their expected numbers
         means = [np.array(float(n))]
         for j, chance in enumerate(chances[:-1]):

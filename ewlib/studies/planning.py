@@ -224,8 +224,9 @@ def _all_schemes(n: int, m: int) -> Array:
 def _local_optima(n: int, m: int, cost: Callable[[Array], Array]) -> Array:
     """Descents from the best schemes that withdraw units at one failure and at the last."""
     unit = np.eye(m, dtype=int)
-    early = np.unique(np.linspace(0, n - m, 40).astype(int))[:, None, None]
-    starts = np.unique((early * unit + (n - m - early) * unit[-1]).reshape(-1, m), axis=0)
+    early = np.unique(np.linspace(0, n - m, 40).astype(int))[1:, None, None]
+    split = early * unit[:-1] + (n - m - early) * unit[-1]
+    starts = np.vstack([(n - m) * unit[-1], *split])
     found, visited = [], set()
     for scheme in with_progress(starts[np.argsort(cost(starts))[:4]], "descents"):
         best = cost(scheme[None])[0]
