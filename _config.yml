@@ -53,7 +53,6 @@ sphinx:
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [book.css, back-matter.css]
-    html_js_files: [book.js]
     html_favicon: book/_static/favicon.svg
     html_show_copyright: false
     copybutton_prompt_text: ">>> |\\.\\.\\. "
@@ -78,6 +77,7 @@ sphinx:
     plot_pre_code: |
       import matplotlib.pyplot as plt, numpy as np, ewlib as ew
       ew.display.use_style()
+      plt.rcParams["figure.figsize"] = 4.8, 3.1  # small enough for a phone to read
     # In a cell's container, so that the stylesheet treats it as any other figure.
     plot_template: |
       {{ source_code }}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import pybtex.plugin
+from pybtex.backends import plaintext
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
@@ -20,3 +22,6 @@ class RoundStyle(AuthorYearReferenceStyle):
 
 def setup(app: Sphinx) -> None:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundStyle)
+    # Otherwise each citation looks for it among the entry points of every installed package.
+    for name in ("plaintext", "text"):
+        pybtex.plugin.register_plugin("pybtex.backends", name, plaintext.Backend, force=True)

@@ -54,8 +54,8 @@ def environment_digest() -> str:
     if spec is None or spec.origin is None:
         raise PageError("ewlib is not installed in this environment")
     packages = sorted({f"{d.name}=={d.version}" for d in metadata.distributions()})
-    files = (Path(__file__), _KERNEL_FILE, Path(forking.__file__), forking.SERVER_FILE)
-    runner = [path.read_text("utf-8") for path in files]
+    files = ("execute.py", "kernel.py", "drawing.py", "forking.py", "fork_server.py")
+    runner = [Path(__file__).with_name(name).read_text("utf-8") for name in files]
     return _digest([digest_folder(Path(spec.origin).parent), packages, runner, sys.version])
 
 
@@ -103,6 +103,8 @@ def results(notebook: NotebookNode, folder: Path, *, any_library: bool = False) 
         if any_library or stored["environment"] == environment_digest():
             return {**stored, "cached": True}
     environment, start = environment_digest(), time.perf_counter()
+    if any("papers" in cell.source for cell in cells[1:]):
+        cells[0].source += f'_book["share_ledger"]({str(folder.resolve() / environment)!r})'
     _run(cells)
     fresh = {
         "environment": environment,

@@ -10,12 +10,25 @@ import json
 import os
 import signal
 import sys
+import warnings
 
 _PACKAGES = """
     ipykernel.ipkernel ipykernel.kernelapp ipykernel.debugger matplotlib.pyplot
     matplotlib.backends.backend_agg pandas pandas.io.formats.html scipy.integrate scipy.interpolate
     scipy.optimize scipy.stats sympy ewlib ewlib.display.plot ewlib.papers ewlib.symbolic
 """.split()  # noqa: SIM905
+
+
+def _warm_up() -> None:
+    """Derive the formulas, and load the parts of SymPy, that nearly every page needs first."""
+    import sympy
+
+    import ewlib as ew
+
+    sympy.latex(sympy.simplify(sympy.integrate(ew.symbolic.x * sympy.exp(-ew.symbolic.x))))
+    for sample in (ew.datasets.carbon_fibres(), ew.datasets.engine_fans()):
+        for family in (ew.ExpWeibull, ew.Weibull):
+            ew.fit(sample, family).interval(ew.quantile(0.1))
 
 
 def _reap(*_: object) -> None:
@@ -43,6 +56,8 @@ def main() -> None:
         # A page that needs a broken module will import it again, and report why it fails.
         with contextlib.suppress(Exception), contextlib.redirect_stdout(sys.stderr):
             importlib.import_module(name)
+    with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
+        _warm_up()
     # The collector need never look at the modules again, and SymPy makes many small objects.
     gc.freeze()
     gc.set_threshold(20_000)

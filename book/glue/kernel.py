@@ -2,12 +2,18 @@
 
 import ast
 import numbers
+import os
+import pickle
 import re
+import runpy
 import warnings
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from IPython.core.getipython import get_ipython
 from IPython.display import display
+from matplotlib.figure import Figure
 
 
 def inline_value(expression: str, names: dict[str, Any]) -> str:
@@ -42,6 +48,25 @@ def hide_warning_paths() -> None:
     warnings.formatwarning = brief  # type: ignore[assignment]
 
 
+def share_ledger(folder: str) -> None:
+    """Recompute each paper's tables once in a build, though three pages show them."""
+    from ewlib.papers import _ledger
+
+    compute = _ledger._computed
+
+    @cache
+    def shared(paper: str) -> Any:
+        path = Path(folder, f"{paper}.pickle")
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partial = path.with_suffix(f".{os.getpid()}")
+            partial.write_bytes(pickle.dumps(compute(paper)))
+            partial.replace(path)
+        return pickle.loads(path.read_bytes())
+
+    _ledger._computed = shared
+
+
 def _table_html(frame: object) -> str:
     from ewlib.display import table
 
@@ -49,15 +74,15 @@ def _table_html(frame: object) -> str:
 
 
 def set_up_display(shell: Any) -> None:
-    """Round and align every table, and draw every figure for a high-density screen."""
+    """Round and align every table, and draw every figure for the page and for a phone."""
     html = shell.display_formatter.formatters["text/html"]
     # By name, so that a page without tables does not import pandas. Its modules moved in 3.0.
     for kind, module in [("DataFrame", "pandas.core.frame"), ("Series", "pandas.core.series")]:
         html.for_type_by_name(module, kind, _table_html)
         html.for_type_by_name("pandas", kind, _table_html)
-    shell.config.InlineBackend.figure_formats = {"retina"}
-    # The layout is already tight, and cropping would draw each figure once more.
-    shell.config.InlineBackend.print_figure_kwargs = {"bbox_inches": None}
+    shell.config.InlineBackend.figure_formats = set()
+    pictures = runpy.run_path(str(Path(__file__).with_name("drawing.py")))["pictures"]
+    shell.display_formatter.mimebundle_formatter.for_type(Figure, pictures)
 
 
 if get_ipython() is not None:

@@ -36,6 +36,8 @@ def _code(cell: NotebookNode) -> NotebookNode:
     shown = copy.deepcopy(cell.outputs)
     for output in filter(outputs.is_explorer, shown):
         del output.data["text/html"]  # Its still picture stands in until the cell is run.
+    for output in shown:
+        output.get("metadata", {}).pop("phone", None)
     if "raises-exception" in tags:
         # Not every notebook program knows this tag, and the error would stop "Run all".
         code = _CAUGHT.format(textwrap.indent(code, "    "))

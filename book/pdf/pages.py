@@ -109,6 +109,8 @@ def _relink(page: Page) -> None:
             link.unwrap()
         else:
             link["href"] = "#" + element_id(target, unquote(address.fragment))
+    for for_a_phone in page.article.select("picture > source"):
+        for_a_phone.decompose()
     for image in page.article.select("img[src]:not([src^='data:'])"):
         image["src"] = _target(page.path, str(image["src"]))
         del image["loading"]

@@ -25,6 +25,22 @@ LEFTOVER = re.compile(
     re.MULTILINE,
 )
 PATIENCE = 600_000
+SLOW_EXPLORER = """
+import os, time
+
+def draw(ax, step=1):
+    while step == 2 and not os.path.exists("go on"):
+        time.sleep(0.1)
+    return f"Drawn at {step}."
+
+ew.display.explore(draw, step=[1, 2], alt="Empty axes.")
+"""
+ADD_CELL = """async (source) => {
+  const notebook = jupyterapp.shell.currentWidget.content;
+  notebook.model.sharedModel.addCell({ cell_type: "code", source, metadata: { trusted: true } });
+  notebook.activeCellIndex = notebook.widgets.length - 1;
+  await jupyterapp.commands.execute("notebook:run-cell");
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +96,7 @@ def test_a_notebook_is_plain_and_has_its_outputs(folder, name):
     assert [match[0] for match in LEFTOVER.finditer(prose)] == []
     assert re.search(r"^\*\*Figure( \d+\.)? ?\d+\.\*\*", prose, re.MULTILINE)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert not any("phone" in output.get("metadata", {}) for output in outputs)
     assert any(kind.startswith("image/") for out in outputs for kind in out.get("data", {}))
 
 
@@ -131,6 +148,16 @@ def test_a_notebook_installs_ewlib_and_its_sliders_redraw(page, lab, environment
 
     assert page.locator(".jp-MarkdownOutput mjx-container").count() > 0
     assert page.locator("mjx-merror").count() == 0
+
+    page.evaluate(ADD_CELL, SLOW_EXPLORER)
+    slow = page.locator(".jp-Cell").last
+    slow.locator(".noUi-handle").press("ArrowRight")
+    sign = "(e) => getComputedStyle(e, '::after').visibility"
+    picture = slow.locator(".ew-live").element_handle()
+    page.wait_for_function(f"(e) => ({sign})(e) == 'visible'", arg=picture)
+    (folder / "go on").touch()
+    expect(slow).to_contain_text("Drawn at 2.")
+    page.wait_for_function(f"(e) => ({sign})(e) == 'hidden'", arg=picture)
 
 
 def test_every_cross_reference_leads_somewhere(folder):

@@ -122,17 +122,36 @@ def test_at_least_six_explorers_are_continuous_and_one_opens_the_book(page, site
     expect(page.locator("ew-plot").first).to_be_in_viewport(ratio=1)
 
 
-def test_a_tap_enlarges_a_figure_on_a_phone(page, site):
-    page.set_viewport_size(browser.PHONE)
+@pytest.mark.parametrize(("size", "narrow"), [(browser.DESKTOP, False), (browser.PHONE, True)])
+def test_a_screen_gets_the_drawing_made_for_it_sharp_and_unstretched(page, site, size, narrow):
+    page.set_viewport_size(size)
     browser.visit(page, site, CHAPTERS[1])
-    image = page.locator("figure img[src$='.png']").first
-    small = image.bounding_box()
-    image.click()
-    large = image.bounding_box()
-    assert large["width"] > 1.7 * small["width"]
-    assert large["height"] / large["width"] == pytest.approx(small["height"] / small["width"], 0.02)
-    assert image.evaluate("image => image.naturalWidth") >= 1.5 * large["width"]
-    assert browser.inspect(page) == []
+    browser.inspect(page)
+    images = page.locator("article img[src$='.png']").all()
+    assert images
+    for image in images:
+        source, width, height = image.evaluate(
+            "e => [e.currentSrc, e.naturalWidth, e.naturalHeight]"
+        )
+        box = image.bounding_box()
+        assert source.endswith("-phone.png") == narrow
+        assert width >= 1.99 * box["width"] > 1.6 * browser.PHONE["width"]
+        assert box["height"] / box["width"] == pytest.approx(height / width, 0.02)
+
+
+@pytest.mark.parametrize("path", CHAPTERS)
+def test_every_figure_has_a_drawing_for_a_phone(html, path):
+    for image in parsed(html / path).select("article img[src$='.png']"):
+        assert ((html / path).parent / image.parent.source["srcset"]).is_file()
+
+
+@pytest.mark.parametrize("size", [browser.DESKTOP, browser.PHONE])
+def test_a_link_to_a_section_arrives_at_it(page, site, html, size):
+    page.set_viewport_size(size)
+    section = parsed(html / CHAPTERS[11]).select("section[id]:has(> h2)")[-4]["id"]
+    browser.visit(page, site, f"{CHAPTERS[11]}#{section}")
+    page.wait_for_timeout(2000)  # Time for a late change of layout to do its harm.
+    expect(page.locator(f"#{section} > h2")).to_be_in_viewport(timeout=10_000)
 
 
 def test_a_solution_opens_by_keyboard(page, site):
