@@ -66,7 +66,8 @@ class Posterior(Displayed, ABC):
         self.prior, self.fixed, self.names = problem.prior, problem.fixed, problem.names
         self._model = problem.model
         self._conflict: str | None = None
-        self.formula = problem.model.predictor and problem.model.predictor.formula
+        predictor = problem.model.predictor
+        self.formula = None if predictor is None else predictor.formula
 
     # An engine supplies `mode` and `_nodes`, and overrides what it can do better than they allow.
 
