@@ -12,8 +12,6 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ewlib.display import colour
-
 _DPI = 220
 #: At this width in inches, type of 10 points is 11 pixels high on a phone of 360.
 PHONE_WIDTH = 4.5
@@ -65,8 +63,12 @@ def narrow(figure: Figure) -> bool:
 def wrong_colours(figure: Figure) -> Iterator[str]:
     """Each line that a legend calls by a thing's name, but that does not wear its colour."""
     for line in (line for axes in figure.axes for line in axes.lines):
+        if (label := str(line.get_label())).startswith("_"):
+            continue
+        from ewlib.display import colour
+
         try:
-            own = colour(label := str(line.get_label()))
+            own = colour(label)
         except ValueError:
             continue
         if to_hex(line.get_color()) != own.lower():
