@@ -75,7 +75,14 @@ def wrong_colours(figure: Figure) -> Iterator[str]:
             yield f'draw "{label}" in its own colour, ew.display.colour("{label}")'
 
 
-def cut_legends(figure: Figure) -> Iterator[str]:
+def cut_text(figure: Figure) -> Iterator[str]:
+    page = figure.bbox.padded(2)
+    for axes in figure.axes:
+        titles = [axes.title, axes._left_title]  # type: ignore[attr-defined]
+        for text in (axes.xaxis.label, axes.yaxis.label, *titles):
+            corners = text.get_window_extent().corners()
+            if text.get_text() and not all(page.contains(*corner) for corner in corners):
+                yield f'a phone would cut "{text.get_text()}": shorten it, or break the line'
     for legend in filter(None, [*figure.legends, *(axes.get_legend() for axes in figure.axes)]):
         box = legend.get_window_extent()
         if box.x0 < 0 or box.x1 > figure.bbox.width:
@@ -88,7 +95,7 @@ def pictures(figure: Figure) -> tuple[dict[str, str], dict[str, Any]]:
     stacked = narrow(figure)
     small, small_size = _png(figure)
     # The build reports whatever a cell writes here.
-    for fault in {*wrong_colours(figure), *cut_legends(figure)}:
+    for fault in {*wrong_colours(figure), *cut_text(figure)}:
         print(fault, file=sys.stderr)
     phone = {"png": small, "stacked": stacked, **small_size}
     return {"image/png": wide, "text/plain": text}, {"image/png": size, "phone": phone}

@@ -5,10 +5,13 @@ import re
 import shutil
 import sys
 import textwrap
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
+from docutils.nodes import Node
+from matplotlib.sphinxext.plot_directive import PlotDirective
 from sphinx.application import Sphinx
 
 from . import docstrings, library
@@ -136,12 +139,25 @@ def draw_examples(
         lines += ["", ".. plot::", *(f"   {line}" for line in options + code), ""]
 
 
+class StrictPlot(PlotDirective):
+    """A plot whose warnings fail the build, as a cell's do."""
+
+    def run(self) -> list[Node]:
+        with warnings.catch_warnings(record=True) as caught:
+            drawn = super().run()  # type: ignore[no-untyped-call]
+        for message in {str(warning.message) for warning in caught}:
+            self.reporter.warning(f"the plot warns: {message}", line=self.lineno)
+        return list(drawn)
+
+
 def forget_plots(app: Sphinx) -> None:
     """The plot directive's cache cannot see that ewlib has changed."""
     shutil.rmtree(Path(app.doctreedir).parent / "plot_directive", ignore_errors=True)
 
 
 def setup(app: Sphinx) -> None:
+    app.setup_extension("matplotlib.sphinxext.plot_directive")
+    app.add_directive("plot", StrictPlot, override=True)
     app.connect("builder-inited", forget_plots)
     app.connect("source-read", expand)
     app.connect("autodoc-process-signature", plain_signature)

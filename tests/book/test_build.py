@@ -45,6 +45,12 @@ display({"image/svg+xml": "<svg/>"}, raw=True)
 ```
 
 {kbd}`Tab`
+
+```{eval-rst}
+.. plot::
+
+   plt.legend()
+```
 """
 
 
@@ -63,6 +69,7 @@ class Book:
         stage(self.folder / "small.md", "book/small", source, keep_outputs=False)
         config = yaml.safe_load((source / "_config.yml").read_text())
         config["repository"]["url"] = repository
+        config["sphinx"]["config"]["plot_pre_code"] = "import matplotlib.pyplot as plt"
         (source / "_config.yml").write_text(yaml.safe_dump(config))
         return subprocess.run(
             [sys.executable, *BUILD, source, "--path-output", self.folder, "-W", "--keep-going"],
@@ -116,7 +123,12 @@ def test_a_repository_address_brings_the_launch_buttons(book):
 def test_broken_rules_fail_the_build(book):
     run = book.build(CHAPTER + FAULTS)
     assert run.returncode != 0
-    for message in ["UserWarning: careful", "needs alt text", "{kbd}`Tab` has no form"]:
+    for message in [
+        "UserWarning: careful",
+        "needs alt text",
+        "{kbd}`Tab` has no form",
+        "the plot warns: No artists",
+    ]:
         assert message in run.stderr
 
 

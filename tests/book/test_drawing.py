@@ -53,3 +53,10 @@ def test_faults_are_reported(figure, capsys, colour, label, fault):
     drawing.pictures(figure)
     said = capsys.readouterr().err
     assert fault in said if fault else not said
+
+
+@pytest.mark.parametrize("setter", ["set_xlabel", "set_ylabel", "set_title"])
+def test_a_label_that_runs_off_a_phone_is_reported(figure, capsys, setter):
+    getattr(figure.subplots(), setter)("long " * 18)
+    drawing.pictures(figure)
+    assert 'would cut "long long' in capsys.readouterr().err

@@ -136,7 +136,7 @@ def survival_by(
     Examples
     --------
     >>> ew.plot.survival_by(ew.datasets.channing_house(), "sex", given=816).get_ylabel()
-    'share surviving, of those that reach 816'
+    'share surviving from 816'
     """
     groups, ax = list(_groups(source, by, at)), parts.axes(ax)
     for i, (label, units, law) in enumerate(groups):
@@ -153,7 +153,7 @@ def survival_by(
     last = max(np.max(line.get_xdata(), initial=given) for line in ax.lines)
     ax.set(xlim=(given, last + 0.02 * (last - given)), ylim=(0, 1.03))
     if given:
-        ax.set_ylabel(f"share surviving, of those that reach {given:g}")
+        ax.set_ylabel(f"share surviving from {given:g}")
     ax.legend()
     return ax
 
