@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -108,3 +110,26 @@ def test_any_target_may_be_held_at_given_values(ax):
 def test_a_sample_alone_takes_the_label(plot):
     ax = plot(ew.datasets.aarset(), ax=Figure().subplots(), label="devices")
     assert "devices" in ax.get_legend_handles_labels()[1]
+
+
+@pytest.mark.parametrize("width", [4.5, 7.2])
+@pytest.mark.parametrize(
+    "ends",
+    [
+        (0.4, 6),
+        (400, 100_000),
+        (9000, 80_000),
+        (0.0002, 0.03),
+        (110_000, 119_000),
+        (210_000, 480_000),
+    ],
+)
+def test_a_log_axis_has_labels_that_do_not_collide(ax, width, ends):
+    ew.plot.probability(ew.Sample.complete(np.geomspace(*ends, 9)), ax=ax)
+    ax.figure.set_size_inches(width, 3)
+    ax.figure.draw_without_rendering()
+    low, high = ax.get_xlim()
+    labels = [text for text in ax.get_xticklabels() if low <= text.get_position()[0] <= high]
+    boxes = [text.get_window_extent() for text in labels]
+    assert len(boxes) >= 2
+    assert all(left.x1 < right.x0 for left, right in pairwise(boxes))

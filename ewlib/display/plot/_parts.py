@@ -1,10 +1,10 @@
 """What the plots share: axes, the fitted curve, and its band."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from matplotlib.typing import ColorType
 
 from ewlib._core.types import Array
@@ -100,11 +100,29 @@ def draw_band(
     ax.fill_between(times, low, high, color=colour, alpha=0.2, lw=0, label=f"{100 * level:g}% band")
 
 
+class _RoomyLogLocator(LogLocator):
+    """As many ticks in a decade as have room for their labels, each time the axis is drawn."""
+
+    def __call__(self) -> Sequence[float]:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        choices = [(1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)]
+        # Matplotlib allows a tick three ems, and a digit takes two thirds of one.
+        digits_a_decade = 4.5 * self.axis.get_tick_space() / np.log10(high / low)
+        for steps in choices[3 if high > 300 * low else 1 if high > 10 * low else 0 :]:
+            self.set_params(subs=steps)
+            ticks = super().__call__()
+            shown = [tick for tick in ticks if low <= tick <= high]
+            digits = np.array([len(f"{tick:g}") for tick in shown])
+            needed = (digits[1:] + digits[:-1]) / 2 + 0.5
+            if len(shown) > 1 and np.all(np.diff(np.log10(shown)) * digits_a_decade > needed):
+                return ticks
+        return MaxNLocator(3).tick_values(low, high) if high < 10 * low else ticks
+
+
 def log_x(ax: Axes) -> None:
     """A logarithmic axis with plain numbers on it."""
     ax.set_xscale("log")
-    low, high = ax.get_xlim()
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 5, 7)
-    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_locator(_RoomyLogLocator())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())

@@ -113,6 +113,7 @@ def probability_by(
     >>> ax = ew.plot.probability_by(ew.datasets.motor_insulation(), "celsius")
     >>> ax.get_legend_handles_labels()[1][:2]
     ['celsius = 150 (no failures)', 'celsius = 170']
+    >>> _ = ax.set_xlim(right=100_000)  # room for the legend
     """
     groups = list(_groups(source, by, at))
     _probability_paper(ax := parts.axes(ax), groups)
