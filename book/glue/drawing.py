@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 _DPI = 220
@@ -78,7 +79,7 @@ def wrong_colours(figure: Figure) -> Iterator[str]:
 def cut_text(figure: Figure) -> Iterator[str]:
     page = figure.bbox.padded(2)
     for axes in figure.axes:
-        titles = [axes.title, axes._left_title]  # type: ignore[attr-defined]
+        titles = [c for c in axes.get_children() if isinstance(c, Text) and c not in axes.texts]
         for text in (axes.xaxis.label, axes.yaxis.label, *titles):
             corners = text.get_window_extent().corners()
             if text.get_text() and not all(page.contains(*corner) for corner in corners):

@@ -100,16 +100,20 @@ def draw_band(
     ax.fill_between(times, low, high, color=colour, alpha=0.2, lw=0, label=f"{100 * level:g}% band")
 
 
+#: The ticks of a decade, densest first, and the greatest ratio of an axis's ends that each suits.
+_WIDEST_SPAN = {(1, 1.5, 2, 3, 5, 7): 10, (1, 2, 5): 300, (1, 3): 300, (1,): np.inf}
+
+
 class _RoomyLogLocator(LogLocator):
     """As many ticks in a decade as have room for their labels, each time the axis is drawn."""
 
     def __call__(self) -> Sequence[float]:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
-        choices = [(1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)]
+        choices = [steps for steps, span in _WIDEST_SPAN.items() if high <= span * low]
         # Matplotlib allows a tick three ems, and a digit takes two thirds of one.
         digits_a_decade = 4.5 * self.axis.get_tick_space() / np.log10(high / low)
-        for steps in choices[3 if high > 300 * low else 1 if high > 10 * low else 0 :]:
+        for steps in choices:
             self.set_params(subs=steps)
             ticks = super().__call__()
             shown = [tick for tick in ticks if low <= tick <= high]
