@@ -41,7 +41,6 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.autosummary
       - sphinx.ext.napoleon
-      - matplotlib.sphinxext.plot_directive
       - book.glue
     language: en
     book_coursework: true
@@ -74,18 +73,8 @@ sphinx:
     plot_formats: [svg]
     plot_include_source: true
     plot_html_show_source_link: false
+    plot_html_show_formats: false
     plot_pre_code: |
       import matplotlib.pyplot as plt, numpy as np, ewlib as ew
       ew.display.use_style()
       plt.rcParams["figure.figsize"] = 4.8, 3.1  # small enough for a phone to read
-    # In a cell's container, so that the stylesheet treats it as any other figure.
-    plot_template: |
-      {{ source_code }}
-      {% for image in images %}
-      .. container:: cell_output
-
-         .. image:: {{ build_dir }}/{{ image.basename }}.svg
-      {%- for option in options %}
-            {{ option }}
-      {%- endfor %}
-      {% endfor %}

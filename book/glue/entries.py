@@ -156,6 +156,7 @@ def forget_plots(app: Sphinx) -> None:
 
 
 def setup(app: Sphinx) -> None:
+    # Loaded first, so that its directive is the one replaced.
     app.setup_extension("matplotlib.sphinxext.plot_directive")
     app.add_directive("plot", StrictPlot, override=True)
     app.connect("builder-inited", forget_plots)

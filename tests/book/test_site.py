@@ -139,6 +139,15 @@ def test_a_screen_gets_the_drawing_made_for_it_sharp_and_unstretched(page, site,
         assert box["height"] / box["width"] == pytest.approx(height / width, 0.02)
 
 
+def test_the_reference_suits_a_dark_phone(page, site):
+    page.set_viewport_size(browser.PHONE)
+    page.emulate_media(color_scheme="dark")
+    browser.visit(page, site, "book/reference/distributions.html")
+    expect(page.locator("img.plot-directive").first).to_have_css("mix-blend-mode", "screen")
+    summaries = page.locator("table.autosummary").first.bounding_box()
+    assert summaries["x"] + summaries["width"] <= browser.PHONE["width"]
+
+
 @pytest.mark.parametrize("path", CHAPTERS)
 def test_every_figure_has_a_drawing_for_a_phone(html, path):
     for image in parsed(html / path).select("article img[src$='.png']"):
